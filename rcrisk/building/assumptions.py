@@ -4,7 +4,6 @@ V_E is a member's shear from the earthquake alone, and V_d that from gravity and
 together, both from the designer's analysis. V_e is the code's design shear.
 """
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from rcrisk.base.errors import listed
@@ -17,13 +16,11 @@ from rcrisk.checks.hinge_shear import HingeCheck
 from rcrisk.checks.joint_shear import JointCheck
 from rcrisk.checks.wall_shear import WallCheck
 from rcrisk.frame.pieces import SIDES
-from rcrisk.frame.space import POINT_TOLERANCE
 from rcrisk.frame.spans import Joint, Span
+from rcrisk.frame.warnings import frame_warnings
 from rcrisk.members.web import web_of
 
 _MOST_NAMED = 12  # the largest number of members that one warning lists by name
-# The distance in mm within which the ends of two members count as meeting at their joint's centre.
-_AT_THE_CENTRE = 50.0
 # A V_E below this fraction of the shear from the code's end moments is suspect. It may come from an
 # earthquake at right angles to the member.
 _SMALL_V_E = 0.1
@@ -43,14 +40,14 @@ def _is_squat(building: Building, span: Span) -> bool:
     end = span.ends[0] if span.ends[0].section else span.ends[1]
     web = web_of(building.sections.member(end))
     depth = max(web.h, web.b_w) if span.kind == "column" else web.h
-    return building.options.is_squat(depth, span.length / 2)
+    return building.options.is_squat(depth, (span.free_length or span.length) / 2)
 
 
 def _about_spans(building: Building, spans: Sequence[Span]) -> Iterator[str]:
     """Yield the warnings about the supports, loads and proportions assumed for `spans`.
 
-    They cover beams with an unsupported end, gravity shears taken from `gravity_load`, pieces that
-    were joined into one span, squat members, and members with no V_E to cap their design shear.
+    They cover beams with an unsupported end, gravity shears taken from `gravity_load`,
+    squat members, and members with no V_E to cap their design shear.
     """
     beams = [span for span in spans if span.kind == "beam"]
     unsupported_beams = [beam for beam in beams if beam.unexplained_sides]
@@ -68,13 +65,6 @@ def _about_spans(building: Building, spans: Sequence[Span]) -> Iterator[str]:
             "{} beams have no gravity_shear, so it is computed from a load of {:g} kN/m.",
             blank,
             load,
-        )
-    joined = [span for span in spans if len(span.pieces) > 1]
-    if joined:
-        yield say(
-            "Members that continue in a straight line between joints are checked as one member: "
-            "{}.",
-            _names(joined),
         )
     squat = [span for span in spans if span.kind != "wall" and _is_squat(building, span)]
     if squat:
@@ -106,23 +96,6 @@ def _has_weaker_beams(building: Building, joint: Joint) -> bool:
     return any(beam.settings.concrete.f_ck < column.settings.concrete.f_ck for beam in beams)
 
 
-def _runs_to_centres(span: Span) -> bool:
-    """Return whether the length of `span` seems to run to a joint's centre, instead of its face.
-
-    That is so if the length is at least the distance between the span's end coordinates, less 5 mm,
-    and one end lies within 50 mm of an end of a member of another kind at its joint. The result is
-    False for a span without coordinates.
-    """
-    if not span.places or span.length < math.dist(*span.places) - POINT_TOLERANCE:
-        return False
-    for place, joint in zip(span.places, span.joints, strict=True):
-        crossing = [other for other in joint.spans if other.kind != span.kind] if joint else []
-        for other in crossing:
-            if any(math.dist(place, end) < _AT_THE_CENTRE for end in other.places or ()):
-                return True
-    return False
-
-
 def _has_one_axial_load(column: Span) -> bool:
     """Return whether `column` has the same axial load in all its load cases.
 
@@ -134,8 +107,7 @@ def _has_one_axial_load(column: Span) -> bool:
 def _about_the_table(spans: Sequence[Span]) -> Iterator[str]:
     """Yield the warnings about table entries for `spans` that may be incomplete or wrong.
 
-    They cover blank storeys, lengths that are not clear lengths, and columns with only one axial
-    load.
+    They cover blank storeys, and columns with only one axial load.
     """
     unnamed = [span for span in spans if not span.storey and any(span.joints)]
     if unnamed:
@@ -143,13 +115,6 @@ def _about_the_table(spans: Sequence[Span]) -> Iterator[str]:
             "These members have no storey, and count as one storey: {}. Fill in storey: storey "
             "mechanisms and the materials' correlations need it.",
             _names(unnamed),
-        )
-    too_long = [span for span in spans if _runs_to_centres(span)]
-    if too_long:
-        yield say(
-            "The length of these members is the distance between their nodes: {}. Give the clear "
-            "length, or their shear comes out too low.",
-            _names(too_long),
         )
     columns = [span for span in spans if span.kind == "column" and not span.missing]
     with_one_load = [column for column in columns if _has_one_axial_load(column)]
@@ -187,7 +152,7 @@ def _passes_by_assumed_V_column(building: Building, finding: Finding) -> bool:
     if not building.rules(building.edition.joint_shear).takes_analysed_shear:
         return False
     needs_relief = any(check.shear.V_e + check.V_column > check.shear.V_r for check in checks)
-    return needs_relief and analysed_column_shear(finding.owner) is None
+    return needs_relief and analysed_column_shear(finding.owner, 0.0) is None
 
 
 def _about_the_shears(building: Building, findings: Sequence[Finding]) -> Iterator[str]:
@@ -268,6 +233,7 @@ def assumptions(building: Building, findings: Sequence[Finding]) -> Iterator[str
     findings = [finding for finding in findings if finding.results]
     owners = dict.fromkeys(finding.owner for finding in findings)
     spans = [owner for owner in owners if isinstance(owner, Span)]
+    yield from frame_warnings(building.frame)
     yield from _about_spans(building, spans)
 
     of_weaker_concrete = []

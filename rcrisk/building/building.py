@@ -99,14 +99,14 @@ class Building:
         or the code's rules do not use them, except that a wall always gets its V_d.
 
         If a beam's gravity shear is blank, it is w L / 2, where w is the config's `gravity_load` in
-        kN/m and L is the span's loaded length. Any other blank gravity shear is 0.
+        kN/m and L is the span's clear length. Any other blank gravity shear is 0.
         """
         forces = span.ends[side].piece.forces
         gravity = forces.gravity_shear
         if gravity is None:
             gravity = 0.0
             if span.kind == "beam":
-                gravity = (self.options.gravity_load or 0.0) * span.loaded_length / 2e3
+                gravity = (self.options.gravity_load or 0.0) * span.length / 2e3
 
         rules = {
             "beam": self.edition.beam_shear,

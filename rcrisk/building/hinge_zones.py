@@ -17,14 +17,14 @@ from rcrisk.building.building import Building
 from rcrisk.building.check import BuildingCheck
 from rcrisk.building.findings import Finding, Situation, Trial
 from rcrisk.building.probabilities import demand_ratio
-from rcrisk.building.sampling import identity
 from rcrisk.building.sections import LoadedSection, Overloaded
-from rcrisk.building.sway import Sway
+from rcrisk.building.sway import Sway, column_sections
 from rcrisk.checks import hinge_shear
 from rcrisk.checks.hinge_shear import HingeCheck, HingeStrength
 from rcrisk.codes.capacity_rules import HingeShearRules
 from rcrisk.codes.quantities import AnalysedShears, Web
 from rcrisk.frame.pieces import Piece
+from rcrisk.frame.seeds import seed_of
 from rcrisk.frame.spans import Joint, Span
 from rcrisk.members.member import Member
 
@@ -153,7 +153,10 @@ def _pieces_with_fewer_hoops(building: Building, span: Span, shear: EndShear) ->
         if distance >= zone:
             return
         for end in piece.drawn_ends:
-            section = building.sections.loaded(end, shear.section.angle).strongest
+            angle = shear.section.angle
+            if span.kind == "column":  # its pieces may be turned differently
+                angle = column_sections(building, end, shear.direction)[0].least.angle
+            section = building.sections.loaded(end, angle).strongest
             if section.web.stirrups < 0.999 * shear.web.stirrups:
                 yield piece
         distance += piece.length
@@ -189,8 +192,7 @@ class HingeZoneCheck(BuildingCheck[Span]):
         In each sample, both ends have the same value of the strength's model factor.
         """
         shears = self.shears(building, owner)
-        stream = (*identity(owner.first_piece), *(owner.nodes or ()))
-        factor_normals = building.samples.model_factor_normals("hinge", stream)
+        factor_normals = building.samples.model_factor_normals("hinge", seed_of(owner))
         trials = []
         for shear in shears:
             situation = Situation(

@@ -5,8 +5,8 @@ the normal is a weighted sum of three independent normals: one for the building,
 of material, and one for the member.
 
 A stream is an array of independent standard normals, one for each sample. Each stream is seeded
-from its name, so a member's random numbers stay the same when other members are added or changed,
-and when its hoops or bars change. A new diameter only changes its steel's batch.
+from its member's position, so a member's random numbers stay the same when other members are added
+or changed, and when its hoops or bars change. A new diameter only changes its steel's batch.
 """
 
 import hashlib
@@ -107,9 +107,9 @@ class _BarSizes(NamedTuple):
     hoops: float
 
 
-def identity(piece: Piece) -> tuple[str, ...]:
-    """Return the name, storey and node names of `piece`, which seed its random numbers."""
-    return piece.name, piece.storey, *(node.name for node in piece.nodes)
+def identity(piece: Piece) -> tuple:
+    """Return what seeds the random numbers of `piece`: its position, or else its nodes."""
+    return piece.seed
 
 
 def _hinge_key(section: LoadedSection) -> tuple[Design, float, float]:
@@ -160,7 +160,7 @@ class Samples:
 
         The three normals on the right are independent. Two owners therefore have the correlation
         `within` if they have the same `batch`, and `otherwise` if they do not. `owner` and `batch`
-        are tuples of names that identify the member or joint, and its batch of material.
+        are tuples that identify the member or joint, and its batch of material.
         """
         normals = np.zeros(self.count)
         if otherwise:
@@ -184,7 +184,7 @@ class Samples:
             return self._shared_stream(variable, piece.kind)
         if origin == "member":
             return self._stream(variable, *identity(piece))
-        batch: tuple = (piece.storey,)
+        batch: tuple = (piece.storey_seed,)
         if origin == "steel":
             batch += (sizes.hoops if variable == "f_yw" else sizes.bars,)
         within, otherwise = self._between.of(origin)

@@ -2,10 +2,11 @@
 
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from rcrisk.base.keys import quantities as q
-from rcrisk.base.keys.blocks import Block, Choice, KeyProblem, Measured
+from rcrisk.base.keys.blocks import Block, Choice, KeyProblem, Measured, Side
+from rcrisk.base.keys.notation.bars import parse_bars
 from rcrisk.checks.options import ASSUMED_FACTOR, ShearModel, SystemFactor, WallOptions
 from rcrisk.codes import biskinis
 from rcrisk.limit_states.settings import TargetReliability
@@ -54,12 +55,31 @@ class MemberCorrelation(Block):
         return self
 
 
+def _slab_bars(typed: object) -> str:
+    """Return a slab's bars as they were typed, or raise ValueError unless they have a spacing."""
+    text = str(typed).strip()
+    if text != "-" and not all(group.get("spacing") for group in parse_bars(text)):
+        raise ValueError("must be a size and a spacing, such as 10/150, or - for no bars.")
+    return text
+
+
+class SlabSettings(Block):
+    """The slab of every beam whose row leaves it blank, or marks it as assumed. Sizes are in mm."""
+
+    thickness: Annotated[float, Measured(q.SLAB_THICKNESS)] | None = None
+    width: Side | None = None  # that bends with a beam, with the web; None takes it from the frame
+    # The bars that run along the beam in the slab's top and bottom, such as 10/150.
+    top: Annotated[str, BeforeValidator(_slab_bars)] | None = None
+    bottom: Annotated[str, BeforeValidator(_slab_bars)] | None = None
+
+
 class BuildingSettings(ShearModel, WallOptions):
     """How `building` checks a member table. `gravity_load` is in kN/m."""
 
     # The largest acceptable probability of failure of each check.
     target: TargetReliability = Field(default_factory=lambda: TargetReliability(probability=0.01))
     correlation: MemberCorrelation = Field(default_factory=MemberCorrelation)
+    slab: SlabSettings = Field(default_factory=SlabSettings)
     # The real shear strength of a joint, and of a wall, divided by that from the code's formula.
     joint_model_factor: RandomNumber = ASSUMED_FACTOR
     wall_model_factor: RandomNumber = ASSUMED_FACTOR

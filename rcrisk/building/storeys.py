@@ -3,8 +3,9 @@
 In that mechanism, all the storey's columns hinge at both ends before their beams do.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from statistics import median_high
 from typing import NamedTuple
 
@@ -121,13 +122,33 @@ def _passing_share(
         return None
     passing, stiffnesses = [], []
     for column in columns:
-        foot, head = (column_sections(building, end, direction)[0] for end in column)
+        foot, head = (column_sections(building, end.end, direction)[0] for end in column)
         axial_ratio = max(end.largest.member.settings.axial_ratio for end in (foot, head))
         is_strong = all(sways[end].strong_column_check().passes for end in column if end in sways)
         is_light = axial_ratio <= exemption.light_axial_ratio
         passing.append(is_strong or is_light)
         stiffnesses.append(head.least.member.gross_stiffness / _clear_height(building, column) ** 3)
     return float(np.average(passing, weights=stiffnesses))
+
+
+class _Hinging(NamedTuple):
+    """How some column ends of a storey compare with their beams in one sway, in each sample."""
+
+    all_hinge: np.ndarray  # whether all of them hinge before their beams do
+    total_margin: np.ndarray  # kNm, the sum of their M_p less the moments that the beams apply
+
+
+def _hinging(building: Building, sways: Mapping[SpanEnd, Sway]) -> _Hinging:
+    """Compare each column end in `sways` with the beams of its joint. One at a wall is hinged."""
+    all_hinge = np.ones(building.samples.count, bool)
+    total_margin = np.zeros(building.samples.count)
+    for end, sway in sways.items():
+        if not sway.joint.is_fixed_by_wall(sway.axis):
+            margin = sway.weakest_M_p(end) - sway.moment_on(end.span, EVEN_SHARE)
+            # A sample that was not solved has a margin of NaN, and so counts as hinged.
+            all_hinge &= ~(margin > 0)
+            total_margin += margin
+    return _Hinging(all_hinge=all_hinge, total_margin=total_margin)
 
 
 def _mechanism(
@@ -153,14 +174,19 @@ def _mechanism(
     if not any(end.side == HEAD for end in sways):
         return None
 
+    # Without coordinates, separate frames may run either way, so each takes its worse sense.
+    groups: dict[int, dict[SpanEnd, Sway]] = defaultdict(dict)
+    for end, sway in sways.items():
+        groups[min(sway.joint.sense_groups(sway.axis))][end] = sway
     all_hinge = np.ones(building.samples.count, bool)
     total_margin = np.zeros(building.samples.count)
-    for end, sway in sways.items():
-        if not sway.joint.is_fixed_by_wall(sway.axis):
-            margin = sway.weakest_M_p(end) - sway.moment_on(end.span, EVEN_SHARE)
-            # A sample that was not solved has a margin of NaN, and so counts as hinged.
-            all_hinge &= ~(margin > 0)
-            total_margin += margin
+    for group in groups.values():
+        readings = [_hinging(building, group)]
+        if len(groups) > 1:
+            opposite = {end: replace(sway, sense=-sway.sense) for end, sway in group.items()}
+            readings.append(_hinging(building, opposite))
+        all_hinge &= max((reading.all_hinge for reading in readings), key=np.sum)
+        total_margin += min((reading.total_margin for reading in readings), key=np.nansum)
     return Mechanism(
         all_hinge=float(all_hinge.mean()),
         weaker_in_sum=float(np.mean(~(total_margin > 0))),
@@ -170,16 +196,16 @@ def _mechanism(
 
 
 def _mechanisms(building: Building, columns: Sequence[Span]) -> list[Mechanism]:
-    """Return the soft-storey probabilities of one storey's `columns`, for up to four sways.
+    """Return the soft-storey probabilities of one storey's `columns`, for each sway.
 
-    The sways are in both senses of two perpendicular directions, which are the commonest axes of
-    the columns' sections. A sway that bends no beams at the columns' heads is left out.
+    The sways are in both senses along the commonest axes of the columns' sections, which are
+    usually two. A sway that bends no beams at the columns' heads is left out.
     """
-    headings = Counter(round(column.heading or 0.0, 1) % 90 for column in columns)
-    ((main_direction, _),) = headings.most_common(1)
+    counts = Counter(round(axis, 1) % 180 for column in columns for axis in column.axes)
+    directions = sorted(axis for axis, count in counts.items() if count == max(counts.values()))
     full_columns = _full_columns(columns)
     mechanisms = []
-    for direction in (main_direction, main_direction + 90):
+    for direction in directions:
         for sense in SENSES:
             mechanism = _mechanism(building, full_columns, direction, sense)
             if mechanism:

@@ -4,8 +4,10 @@ Moments are in kNm. M_r is a design moment, and M_p is the peak moment in one sa
 moment is the code's estimate of M_p: M_r times the code's overstrength factor.
 """
 
+from collections.abc import Container
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +17,7 @@ from rcrisk.building.sections import HOGGING, SAGGING, GoverningLoads, LoadedSec
 from rcrisk.checks import column_shear, strong_column
 from rcrisk.checks.strong_column import BeamMoment, StrongColumnCheck
 from rcrisk.codes.quantities import BeamEndJoint, ColumnEndJoint
+from rcrisk.frame.pieces import End
 from rcrisk.frame.spans import Joint, Span, SpanEnd
 from rcrisk.members.web import beam_M_r_at_joint
 
@@ -25,16 +28,16 @@ SENSES = (1, -1)
 EVEN_SHARE = 0.5
 
 
-def column_sections(building: Building, column: SpanEnd, axis: float) -> list[GoverningLoads]:
+def column_sections(building: Building, column: End, axis: float) -> list[GoverningLoads]:
     """Return the section at a column's end under its governing loads, as bent by sway along `axis`.
 
     `axis` is in degrees from x in plan. The list has one entry for a symmetric section. An
     asymmetric section has two, bent in opposite senses, since the table does not say which way it
     faces. Raises Overloaded if the section cannot carry an axial load.
     """
-    turn = axis - (column.span.heading or 0.0)
-    angles = building.sections.column_angles(column.end, turn)
-    return [building.sections.loaded(column.end, angle) for angle in angles]
+    turn = axis - (column.piece.direction or 0.0)
+    angles = building.sections.column_angles(column, turn)
+    return [building.sections.loaded(column, angle) for angle in angles]
 
 
 class HingingBeam(NamedTuple):
@@ -61,15 +64,17 @@ class Sway:
     # Whether the beams are under their least axial load, instead of the load of largest M_r.
     beams_under_least_load: bool = False
 
-    def _beams_in(self, direction: float) -> list[HingingBeam]:
+    def _beams_in(self, direction: float, turned: Container[int]) -> list[HingingBeam]:
         """Return the joint's beams that are bent by sway in `direction`, in degrees from x.
 
         A beam that leaves the joint in the sense of the sway sags there, and a beam that leaves it
-        in the opposite sense hogs.
+        in the opposite sense hogs. The beams whose `sense_group` is in `turned` are taken to run
+        the other way.
         """
         beams = []
         for arm, cosine in self.joint.beams_along(direction):
-            angle = SAGGING if cosine * self.sense > 0 else HOGGING
+            sense = -self.sense if arm.span.sense_group in turned else self.sense
+            angle = SAGGING if cosine * sense > 0 else HOGGING
             loads = self.building.sections.loaded(arm.end, angle)
             section = loads.least if self.beams_under_least_load else loads.strongest
             beams.append(HingingBeam(section=section, cosine=abs(cosine)))
@@ -80,15 +85,21 @@ class Sway:
         """The joint's beams, as bent by the direction of sway that gives the largest sum of M_r.
 
         The directions tried are `axis` and, if there are skew beams, the others that
-        `Joint.sway_directions` lists. The columns resist that sum in full along `axis`.
+        `Joint.sway_directions` lists. The columns resist that sum in full along `axis`. Where a
+        table without coordinates leaves open which way a skew beam runs, both are tried.
         """
 
         def total_M_r(beams: list[HingingBeam]) -> float:
             """Return the sum of the M_r of `beams` in kNm, resolved in the plane of the sway."""
             return sum(beam.cosine * beam.section.M_r for beam in beams)
 
-        directions = self.joint.sway_directions(self.axis)
-        return max(map(self._beams_in, directions), key=total_M_r)
+        readings = []
+        for direction in self.joint.sway_directions(self.axis):
+            others = sorted(self.joint.sense_groups(direction))[1:]
+            for count in range(len(others) + 1):
+                turns = combinations(others, count)
+                readings += [self._beams_in(direction, turned) for turned in turns]
+        return max(readings, key=total_M_r)
 
     @cached_property
     def beams_M_r(self) -> float:
@@ -119,7 +130,7 @@ class Sway:
 
         Each entry has the section under its three governing axial loads.
         """
-        return column_sections(self.building, column, self.axis)
+        return column_sections(self.building, column.end, self.axis)
 
     def _all_M_r(self, column: SpanEnd) -> list[float]:
         """Return the M_r in kNm of `column` at the joint, for each angle and governing load."""

@@ -4,61 +4,106 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 
-from rcrisk.base.errors import listed
 from rcrisk.base.language import say
-from rcrisk.frame.joining import ends_by_node, joined_spans, segments_of
-from rcrisk.frame.pieces import SIDES, Piece
+from rcrisk.frame.assembly import Assembly
+from rcrisk.frame.joining import (
+    ends_by_node,
+    joined_spans,
+    named_segments,
+    solid_segments,
+    whole_piece,
+)
+from rcrisk.frame.joints import attach, free_axes, joint_problem, refuse_if_upside_down
+from rcrisk.frame.pieces import SIDES, End, Piece
+from rcrisk.frame.seeds import position_seed, seed_pieces
+from rcrisk.frame.senses import orient_beams
 from rcrisk.frame.space import POINT_TOLERANCE, Point
-from rcrisk.frame.spans import FOOT, HEAD, IN_LINE_COSINE, Arm, Joint, Span, SpanEnd, cosine
-from rcrisk.frame.unconnected import UnconnectedEnds, misplaced_node
-from rcrisk.frame.walls import FLOOR_DEPTH, WallFinder, WholeWall, whole_walls
+from rcrisk.frame.spans import FOOT, HEAD, Arm, Joint, Span, SpanEnd
+from rcrisk.frame.unconnected import may_belong_to, storeys_with_a_loose_head
+from rcrisk.frame.walls import WholeWall, whole_walls
+
+# The allowance in mm for the depth of a floor. A wall's `length` may be its clear height, so its
+# top less that length can lie up to this far above the floor that it stands on.
+_FLOOR_DEPTH = 1000.0
+# A length in the table stands unless it exceeds that between the solids by this share, and 5 mm.
+_ROUNDING = 0.01
+
+
+def _is_solid(piece: Piece, loose_nodes: set[str]) -> bool:
+    """Return whether `piece` can take its place among the solids.
+
+    It must have sound coordinates, and pass through none of `loose_nodes`, at which members with
+    no coordinates end. Only its names show where it meets those.
+    """
+    if not (piece.places and piece.kind) or any(n.key in loose_nodes for n in piece.nodes[1:-1]):
+        return False
+    start, end = piece.axis
+    extent = abs(end.z - start.z) if piece.kind == "column" else abs(end.in_plan - start.in_plan)
+    return extent > 0
 
 
 class Frame:
-    """The spans and the beam-column joints of a building, worked out from its member table.
+    """The spans and the beam-column joints of a building, from its member table or its model.
 
+    Members with coordinates are put together as solids, and the others by the names of their nodes.
     Nothing is dropped. A span or a joint that cannot be checked is still listed, with the reason in
-    its `problem`.
+    its `problem`, and `within_joints` has the pieces that are only parts of joints.
     """
 
     def __init__(self, pieces: Sequence[Piece], unheld_ends: str | None = None) -> None:
-        """Connect `pieces`, the members of a building's table, into `spans` and `joints`.
+        """Connect `pieces`, the members of a building, into `spans` and `joints`.
 
         `unheld_ends` is the config's assumption about a beam's end that meets no column or wall:
         "hinge", "pinned" or "free". It is None if the config makes none.
         """
         self.pieces = pieces
         self.node_names: dict[str, str] = {}  # each node's name as typed, by the node's key
-        self.places: dict[str, Point] = {}  # each node's coordinates, if known, by its key
-        self._collect_nodes()
+        self.shortened: list[Span] = []  # whose solids leave less than the table's length
 
         # Cut each piece at the joints that it passes through.
-        segments = []
-        for piece in pieces:
-            segments += segments_of(piece, self.places)
-        self._walls = WallFinder(segments)
+        loose = [piece for piece in pieces if not piece.places and piece.nodes]
+        loose_nodes = {piece.node_at(side).key for piece in loose for side in SIDES}
+        loose_heads = {piece.node_at(HEAD).key for piece in loose if piece.kind != "beam"}
+        solids = [piece for piece in pieces if _is_solid(piece, loose_nodes)]
+        self.assembly = Assembly(solids, named_supports=loose_heads)
+        segments = self._segments(solids)
         self._at_node = ends_by_node(segments)
-        self._unconnected = UnconnectedEnds(segments, self._at_node)
+        self._loose_storeys = storeys_with_a_loose_head(segments, self._at_node)
 
         # Join the segments that continue one another, and find how each span is supported.
-        self.spans = list(joined_spans(segments, self._may_be_supported))
-        self._at_node = ends_by_node(self.spans)
+        self.spans = self._without_overruns(list(joined_spans(segments, self._may_be_held)))
+        self.spans_of: dict[Piece, list[Span]] = {}  # several if a piece passes through joints
         for span in self.spans:
+            for piece in span.pieces:
+                self.spans_of.setdefault(piece, []).append(span)
+        self.within_joints = [piece for piece in pieces if piece not in self.spans_of]
+        self._at_node = ends_by_node(self.spans)
+        self.places = self._places_of_nodes()  # each node's coordinates, if known, by its key
+        orient_beams(self.spans)
+        seed_pieces(self.spans_of)
+        for span in self.spans:
+            self._keep_within_solids(span)
             self._classify_ends(span, unheld_ends)
-            span.problem = self._problem_of(span)
+            span.problem = span.problem or self._problem_of(span)
 
         # Form the joints, each with any unconnected spans that may belong to it.
         self.unsupported_columns = self._columns_standing_on_nothing()
         open_ended = [span for span in self.spans if self._may_be_unconnected(span, unheld_ends)]
         open_ended += self.unsupported_columns
+        self._wall_spans = {span.first_piece: span for span in self.spans if span.kind == "wall"}
+        self._foundation = {node.key for node in self.assembly.foundation}
         self.joints: list[Joint] = []
         for node in self._at_node:
             joint = self._joint_at(node, open_ended)
             if joint:
-                _attach(joint)
+                attach(joint)
                 self.joints.append(joint)
         for joint in self.joints:
-            _refuse_if_upside_down(joint)
+            refuse_if_upside_down(joint)
+        headings = {round(arm.heading % 180) for joint in self.joints for arm in joint.arms}
+        for span in self.spans:
+            if span.kind == "column":
+                span.free_axes = free_axes(span, headings)
 
     @cached_property
     def whole_walls(self) -> dict[Span, WholeWall]:
@@ -78,17 +123,78 @@ class Frame:
             return sorted(levels, key=lambda storey: max(levels[storey]))
         return list(levels)
 
-    def _collect_nodes(self) -> None:
-        """Fill in `node_names` and `places`, the name and the coordinates of each node.
+    def _segments(self, solids: Sequence[Piece]) -> list[Span]:
+        """Return the parts of all the pieces between joints, and fill in `node_names`.
 
-        A column's coordinates take precedence, since a beam may end at the column's face.
+        `solids` are the pieces that the `assembly` holds.
         """
-        for piece in sorted(self.pieces, key=lambda piece: piece.kind != "column"):
-            for node in piece.nodes:
-                self.node_names.setdefault(node.key, node.name)
-            if piece.nodes and piece.places:
-                for side in SIDES:
-                    self.places.setdefault(piece.node_at(side).key, piece.places[side])
+        assembly = self.assembly
+        # A name among the solids may stand for a node that was merged into a joint.
+        merged: dict[str, str] = {}
+        for piece in solids:
+            for side in SIDES:
+                node = assembly.node_at(End(piece, side))
+                self.node_names[node.key] = node.name
+                if piece.nodes:
+                    merged.setdefault(piece.node_at(side).key, node.key)
+        for parts in assembly.parts.values():
+            self.node_names |= {end.node.key: end.node.name for part in parts for end in part.ends}
+
+        segments = []
+        for piece in self.pieces:
+            if End(piece, 0) not in assembly.nodes.at:
+                keys = [merged.get(node.key, node.key) for node in piece.nodes]
+                for key, node in zip(keys, piece.nodes, strict=True):
+                    self.node_names.setdefault(key, node.name)
+                segments += named_segments(piece, keys)
+            elif piece.kind == "wall":
+                start, end = (assembly.node_at(End(piece, side)).key for side in SIDES)
+                segments.append(whole_piece(piece, (start, end)))
+            elif piece in assembly.within_walls:
+                segments.append(whole_piece(piece, None))
+            else:
+                segments += solid_segments(piece, assembly.parts[piece])
+        return segments
+
+    def _without_overruns(self, spans: Sequence[Span]) -> list[Span]:
+        """Return `spans` without the tips of beams that run on past a support, and meet nothing.
+
+        Such a tip is shorter than the beam is deep. It is a part of the joint, and no cantilever.
+        """
+        at_node = ends_by_node(spans)
+        kept = []
+        for span in spans:
+            size = span.first_piece.size
+            is_tip = False
+            if span.kind == "beam" and span.nodes and size and any(span.is_held_at):
+                is_short = (span.measured_length or size.depth) < size.depth
+                is_tip = is_short and any(
+                    not is_held and len(at_node[node]) == 1
+                    for node, is_held in zip(span.nodes, span.is_held_at, strict=True)
+                )
+            if not is_tip:
+                kept.append(span)
+        return kept
+
+    def _places_of_nodes(self) -> dict[str, Point]:
+        """Return the coordinates of each node that has any. A column's head takes precedence."""
+        places = {}
+        for node, ends in self._at_node.items():
+            ranked = [
+                (span.kind != "column", span.kind == "column" and side == FOOT, span.places[side])
+                for span, side in ends
+                if span.places
+            ]
+            if ranked:
+                *_, places[node] = min(ranked)
+        return places
+
+    def _keep_within_solids(self, span: Span) -> None:
+        """Shorten `span` to the length between the faces of its joints, if the table's is more."""
+        measured = span.measured_length
+        if measured and span.length > (1 + _ROUNDING) * measured + POINT_TOLERANCE:
+            span.length = round(measured)
+            self.shortened.append(span)
 
     def _is_supported(self, end: SpanEnd) -> bool:
         """Return whether a column or a wall meets `end`, the end of a beam.
@@ -97,20 +203,23 @@ class Frame:
         True if the span is not a beam, or has no nodes.
         """
         beam = end.span
-        if beam.kind != "beam" or not beam.nodes:
+        if beam.kind != "beam" or not beam.nodes or beam.is_held_at[end.side]:
             return True
-        if any(other.span.kind != "beam" for other in self._at_node[beam.nodes[end.side]]):
-            return True
-        return bool(beam.places and self._walls.at(beam.places[end.side]))
+        return any(other.span.kind != "beam" for other in self._at_node[beam.nodes[end.side]])
 
-    def _may_be_supported(self, end: SpanEnd) -> bool:
-        """Return whether a beam's `end` meets a column or a wall, or might if names were corrected.
+    def _may_be_held(self, end: SpanEnd) -> bool:
+        """Return whether a member's `end` is held, or might be if names were corrected.
 
-        The second case is a column that may stand there, but names another node or none.
+        A beam is held by a column or a wall, and a column by a beam, a slab or a wall.
         """
-        assert end.span.nodes
-        node = end.span.nodes[end.side]
-        return self._is_supported(end) or self._unconnected.may_have_a_column(node, end.span.storey)
+        span = end.span
+        if span.kind != "column":
+            return self._is_supported(end) or span.storey in self._loose_storeys
+        if span.is_held_at[end.side] or (end.side == HEAD and end.end.piece.head_slab):
+            return True
+        if span.places:
+            return bool(self.assembly.walls_at(span.places[end.side]))
+        return False
 
     def _classify_ends(self, span: Span, unheld_ends: str | None) -> None:
         """Set a span's `is_supported_at`, `released_sides` and `unexplained_sides`.
@@ -138,9 +247,18 @@ class Frame:
         for piece in span.pieces:
             if piece.problem:
                 return piece.problem
-        misplaced = misplaced_node(span, self.places)
-        if misplaced:
-            return misplaced
+            if piece in self.assembly.nodes.misplaced:
+                return self.assembly.nodes.misplaced[piece]
+            if piece in self.assembly.within_walls:
+                return say("The beam lies within a wall, so no hinge forms in it.")
+            if not piece.length and piece in self.assembly.beside_unknown_sizes:
+                return say("The member meets another of unknown size. Give its clear length.")
+        for end, is_piece_end in zip(span.ends, span.is_piece_end, strict=True):
+            if not is_piece_end and end.piece.sections[0] is not end.piece.sections[1]:
+                return say(
+                    "The member passes through a joint, and its two ends differ, so its bars at "
+                    "that joint are not known. Give each span a row."
+                )
         if span.nodes:
             for other, _ in self._at_node[span.nodes[0]]:
                 has_same_nodes = other.nodes in (span.nodes, span.nodes[::-1])
@@ -155,10 +273,6 @@ class Frame:
                 and not span.is_pinned(side)
             ):
                 return say("Only one end of the member has bars. Give the bars of the other end.")
-        if span.kind == "beam" and span.places:
-            start, end = span.places
-            if self._walls.at(start) & self._walls.at(end):
-                return say("The beam lies within a wall, so no hinge forms in it.")
         return None
 
     def _may_be_unconnected(self, span: Span, unheld_ends: str | None) -> bool:
@@ -168,7 +282,7 @@ class Frame:
         that meets nothing and is not pinned, unless the config's `unheld_ends` explains such ends.
         """
         if not span.nodes:
-            return span.kind != "wall"
+            return span.kind != "wall" and span.first_piece not in self.assembly.within_walls
         if unheld_ends:
             return False
         for side in SIDES:
@@ -179,7 +293,7 @@ class Frame:
 
     def _stands_on_a_member(self, column: Span) -> bool:
         """Return whether a column's foot meets a wall, a column or a member of unknown kind."""
-        if column.places and self._walls.at(column.places[FOOT]):
+        if column.places and self.assembly.walls_at(column.places[FOOT]):
             return True
         assert column.nodes
         met = self._at_node[column.nodes[FOOT]]
@@ -188,34 +302,20 @@ class Frame:
     def _columns_standing_on_nothing(self) -> list[Span]:
         """Return the columns above the ground storey that have no column or wall under them.
 
-        The ground storey is taken to be the one with most such columns.
+        The ground storey is that of the lowest columns. Without coordinates, it is taken to be the
+        one that has more such columns than any other.
         """
         columns = [span for span in self.spans if span.kind == "column" and span.nodes]
         unsupported = [column for column in columns if not self._stands_on_a_member(column)]
-        if not unsupported:
-            return []
-        ((ground_storey, _),) = Counter(column.storey for column in unsupported).most_common(1)
-        return [column for column in unsupported if column.storey != ground_storey]
-
-    def _arms_at(self, node: str) -> list[Arm]:
-        """Return the beams that are fixed, and not pinned, at the node whose key is `node`."""
-        arms: list[Arm] = []
-        for span, side in self._at_node[node]:
-            if span.kind != "beam" or span.is_pinned(side):
-                continue
-            heading = span.outwards(side)
-            # Without coordinates, a direction gives only a beam's line. Two beams cannot overlap,
-            # so a second one on the same line must leave the joint the opposite way.
-            overlaps = any(cosine(arm.heading, heading) > IN_LINE_COSINE for arm in arms)
-            if overlaps and not span.places:
-                heading += 180
-            arms.append(Arm(span=span, side=side, heading=heading))
-        return arms
-
-    @cached_property
-    def _lowest_level(self) -> float:
-        """The z coordinate of the building's lowest node, in mm."""
-        return min(place.z for place in self.places.values())
+        if all(column.places for column in unsupported):
+            lowest = self.assembly.base_level + _FLOOR_DEPTH
+            ground = {
+                span.storey for span in unsupported if span.places and span.places[FOOT].z < lowest
+            }
+        else:
+            (storey, most), *others = Counter(span.storey for span in unsupported).most_common()
+            ground = {storey} if all(count < most for _, count in others) else set()
+        return [column for column in unsupported if column.storey not in ground]
 
     def _joint_at(self, node: str, open_ended: Sequence[Span]) -> Joint | None:
         """Return the joint at the node whose key is `node`, or None if there is none.
@@ -225,98 +325,41 @@ class Frame:
         nothing. The joint lists those that may belong to it.
         """
         ends = self._at_node[node]
-        arms = self._arms_at(node)
+        arms = [
+            Arm(span=span, side=side, heading=span.outwards(side))
+            for span, side in ends
+            if span.kind == "beam" and not span.is_pinned(side)
+        ]
         below = [span for span, side in ends if span.kind == "column" and side == HEAD]
         above = [span for span, side in ends if span.kind == "column" and side == FOOT]
         of_unknown_kind = [end.span for end in ends if not end.span.kind]
         if not (above or below) or not (arms or of_unknown_kind):
             return None
-        place = self.places.get(node)
-        if not below and place and place.z < self._lowest_level + POINT_TOLERANCE:
-            return None  # these beams are part of the foundation
+        if not below and node in self._foundation:
+            return None
 
+        place = self.places.get(node)
         walls = [end.span for end in ends if end.span.kind == "wall"]
         if place:
-            walls += self._walls.at(place, below_foot=FLOOR_DEPTH)
+            pieces = self.assembly.walls_at(place, below_foot=_FLOOR_DEPTH)
+            walls += [self._wall_spans[piece] for piece in pieces]
+        # Beams at several levels may be of several storeys. The column's counts, or the highest's.
+        storeys = [arm.span.storey for arm in sorted(arms, key=_height_of)] or [ends[0].span.storey]
         joint = Joint(
             name=self.node_names[node],
-            storey=arms[0].span.storey if arms else ends[0].span.storey,
+            storey=below[0].storey if below and below[0].storey in storeys else storeys[-1],
             below=below[0] if below else None,
             above=above[0] if above else None,
             arms=arms,
             walls=walls,
+            seed=position_seed([place]) if place else (node,),
         )
-        joint.unconnected = self._unconnected.near(joint, node, place is not None, open_ended)
+        joint.unconnected = may_belong_to(joint, place is not None, open_ended)
         has_duplicate_columns = len(above) > 1 or len(below) > 1
-        joint.problem = _joint_problem(joint, of_unknown_kind, has_duplicate_columns)
+        joint.problem = joint_problem(joint, of_unknown_kind, has_duplicate_columns)
         return joint
 
 
-def _attach(joint: Joint) -> None:
-    """Record `joint` in the `joints` of its beams and columns, and update the columns from it.
-
-    A circular column takes its direction from the joint's beams. A part of a column that runs
-    through several storeys takes the storey of the joint at its head.
-    """
-    for arm in joint.arms:
-        arm.span.joints[arm.side] = joint
-    for column, side in joint.columns:
-        column.joints[side] = joint
-        # A circular section has no direction, so the column takes that of its beams. The beams at
-        # its head take precedence over those at its foot.
-        if column.is_round_column and joint.arms and (side == HEAD or not column.joints[HEAD]):
-            column.heading = min(arm.heading % 90 for arm in joint.arms)
-        # One row may give a column of several storeys. Each part takes the storey at its head.
-        if side == HEAD and column.first_piece.passes_through_joints:
-            column.storey = joint.storey
-
-
-def _joint_problem(
-    joint: Joint, of_unknown_kind: list[Span], has_duplicate_columns: bool
-) -> str | None:
-    """Return the first reason why `joint` cannot be checked, as a sentence, or None if it can.
-
-    `of_unknown_kind` are the members at its node that the table does not call a beam, a column or a
-    wall. `has_duplicate_columns` says that several columns meet it from above, or from below.
-    """
-    unreadable = [span.label for span in joint.spans + of_unknown_kind if span.problem]
-    if unreadable:
-        return say("This check depends on {}, whose data are incomplete.", listed(unreadable))
-    if has_duplicate_columns:
-        return say(
-            "Two columns meet the joint from above, or two from below. Check their nodes: a "
-            "column's start must be its foot."
-        )
-    if not joint.below:
-        return say("No column stands under the joint.")
-    undirected = [
-        span.label for span in joint.spans if span.heading is None and not span.is_round_column
-    ]
-    if undirected:
-        return say("The direction of {} is blank.", listed(undirected))
-    if any(column.is_pinned(side) for column, side in joint.columns):
-        return say("A column is pinned at the joint.")
-    return None
-
-
-def _refuse_if_upside_down(lowest: Joint) -> None:
-    """Set a `problem` on the joints of a line of columns that seems to be entered upside down.
-
-    Such a line starts at the joint `lowest`, which has beams but no column below, and its last
-    column ends at no joint. That is what columns look like when they are typed from the top down.
-    Nothing is changed if the last column has coordinates, since those show which end is up.
-    """
-    if lowest.below is not None:
-        return
-    joints = [lowest]
-    top_column = lowest.above
-    while top_column:
-        head = top_column.joints[HEAD]
-        if head is None or head in joints:
-            break
-        joints.append(head)
-        top_column = head.above
-    if top_column and not top_column.places:
-        reason = say("The joint's columns seem upside down. A column's start must be its foot.")
-        for joint in joints:
-            joint.problem = joint.problem or reason
+def _height_of(arm: Arm) -> tuple[float, str]:
+    """Return a key that sorts a joint's beams by the level of their tops, and then by storey."""
+    return arm.span.places[arm.side].z if arm.span.places else 0.0, arm.span.storey

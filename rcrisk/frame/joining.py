@@ -1,16 +1,16 @@
 """Turning the pieces of a member table into spans, which run from one joint to the next.
 
-First each piece is cut into segments at the nodes that it passes through. Then segments that
-continue one another in a straight line, with no support between them, are joined.
+First each piece is cut into segments at the joints that it passes through. Then segments that
+continue one another, with no support between them, are joined.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
+from rcrisk.frame.assembly import Part
 from rcrisk.frame.pieces import SIDES, End, Piece
-from rcrisk.frame.space import Point
 from rcrisk.frame.spans import IN_LINE_COSINE, Span, SpanEnd, cosine
 
 
@@ -30,55 +30,79 @@ def _heading(piece: Piece) -> float | None:
     for a column, it is the `direction` in the table.
     """
     if piece.kind != "column" and piece.places:
-        start, end = piece.places
+        start, end = piece.axis
         return round(math.degrees(math.atan2(end.y - start.y, end.x - start.x)), 2)
     return piece.direction
 
 
-def segments_of(piece: Piece, places: Mapping[str, Point]) -> list[Span]:
-    """Cut `piece` at the nodes that it passes through, and return a `Span` for each part.
+def whole_piece(piece: Piece, nodes: tuple[str, str] | None) -> Span:
+    """Return `piece` as one span between two `nodes`, with the length that the table gives it."""
+    ends = End(piece, 0), End(piece, 1)
+    places = piece.axis if piece.places else None
+    if piece.kind == "column" and piece.runs_downwards and places:
+        ends, places, nodes = ends[::-1], places[::-1], nodes[::-1] if nodes else None
+    return Span(
+        pieces=[piece],
+        ends=ends,
+        nodes=nodes,
+        heading=_heading(piece),
+        length=piece.length,
+        storey=piece.storey,
+        places=places,
+    )
 
-    Every part gets the piece's `length`, which is the clear length of the shortest one. A wall is
-    never cut. `places` has the known coordinates of nodes, by key. The parts of a column that was
-    drawn from the top down are reversed, so that each starts at its foot.
+
+def named_segments(piece: Piece, keys: Sequence[str]) -> list[Span]:
+    """Cut `piece` at the nodes that it names, whose `keys` are in order from its start.
+
+    Every segment gets the piece's `length`, which is the clear length of the shortest one. A wall
+    is never cut.
     """
-
-    def span(nodes: tuple[str, str] | None, ends_at: tuple[Point, Point] | None) -> Span:
-        """Return the part of the piece between two node keys, whose coordinates are `ends_at`."""
-        return Span(
-            pieces=[piece],
-            ends=(End(piece, 0), End(piece, 1)),
-            nodes=nodes,
-            heading=_heading(piece),
-            length=piece.length,
-            storey=piece.storey,
-            places=ends_at,
-        )
-
-    keys = [node.key for node in piece.nodes]
     if not keys:
-        spans = [span(None, piece.places)]
-    elif piece.kind == "wall" or not piece.passes_through_joints:
-        spans = [span((keys[0], keys[-1]), piece.places)]
-    else:
-        points = [places.get(key) for key in keys]
-        points[0], points[-1] = piece.places or (None, None)
-        spans = []
-        for nodes, (start, end) in zip(pairwise(keys), pairwise(points), strict=True):
-            spans.append(span(nodes, (start, end) if start and end else None))
-
+        return [whole_piece(piece, None)]
+    if piece.kind == "wall" or len(keys) == 2:
+        return [whole_piece(piece, (keys[0], keys[-1]))]
+    segments = [whole_piece(piece, nodes) for nodes in pairwise(keys)]
     if piece.kind == "column" and piece.runs_downwards:
-        return [segment.reversed() for segment in spans]
-    return spans
+        segments.reverse()
+    for segment in segments:
+        segment.places = None
+        segment.has_own_length = False
+        segment.is_piece_end = segment is segments[0], segment is segments[-1]
+    return segments
+
+
+def solid_segments(piece: Piece, parts: Sequence[Part]) -> list[Span]:
+    """Return a segment for each of the clear `parts` of a piece that has coordinates.
+
+    The piece's `length`, if it has one, is that of its shortest part.
+    """
+    segments = []
+    shortest = min((part.clear.length for part in parts), default=0.0)
+    for part in parts:
+        start, end = part.ends
+        segment = whole_piece(piece, None)
+        segment.nodes = start.node.key, end.node.key
+        segment.places = start.place, end.place
+        segment.is_held_at = start.is_held, end.is_held
+        segment.is_piece_end = part is parts[0], part is parts[-1]
+        segment.measured_length = part.clear.length
+        if not piece.length or part.clear.length > shortest + 1:
+            segment.length = round(part.clear.length)
+        segments.append(segment)
+    return segments
 
 
 def _joined(chain: Sequence[Span]) -> Span:
     """Return one span made from a `chain` of segments, each starting where the last one ends."""
     first, last = chain[0], chain[-1]
+    if first is last:
+        return first
     assert first.nodes and last.nodes
     pieces = []
     for segment in chain:
         pieces += segment.pieces
+    measured = [segment.measured_length or 0.0 for segment in chain]
     return Span(
         pieces=list(dict.fromkeys(pieces)),
         ends=(first.ends[0], last.ends[1]),
@@ -87,6 +111,10 @@ def _joined(chain: Sequence[Span]) -> Span:
         length=sum(segment.length for segment in chain),
         storey=last.storey,
         places=(first.places[0], last.places[1]) if first.places and last.places else None,
+        measured_length=sum(measured) if all(measured) else None,
+        has_own_length=all(segment.has_own_length for segment in chain),
+        is_piece_end=(first.is_piece_end[0], last.is_piece_end[1]),
+        is_held_at=(first.is_held_at[0], last.is_held_at[1]),
     )
 
 
@@ -94,17 +122,11 @@ def _column_continuation(here: SpanEnd, others: Sequence[SpanEnd]) -> SpanEnd | 
     """Return the end of the segment that continues a column beyond its end `here`, or None.
 
     `others` are the ends of the other segments at that node. The column continues only if there is
-    exactly one: a column of the same storey and direction, which meets it head to foot.
+    exactly one, and that is a column which meets it head to foot.
     """
-    if len(others) != 1:
+    if len(others) != 1 or others[0].span.kind != "column" or others[0].side == here.side:
         return None
-    column, other = here.span, others[0].span
-    is_alike = (other.kind, other.storey, other.heading) == (
-        "column",
-        column.storey,
-        column.heading,
-    )
-    return others[0] if is_alike and others[0].side != here.side else None
+    return others[0]
 
 
 def _beam_continuation(here: SpanEnd, others: Sequence[SpanEnd]) -> SpanEnd | None:
@@ -116,10 +138,10 @@ def _beam_continuation(here: SpanEnd, others: Sequence[SpanEnd]) -> SpanEnd | No
     onwards = here.span.outwards(here.side) + 180
     ahead = []
     for other in others:
-        if other.span.heading is None:
+        if other.span.heading is None or other.span.kind != "beam":
             continue
         alignment = cosine(other.span.outwards(other.side), onwards)
-        if not other.span.places:  # without coordinates, only the beam's line is known
+        if not (here.span.places and other.span.places):  # only the beams' lines are known
             alignment = abs(alignment)
         if alignment > IN_LINE_COSINE:
             ahead.append(other)
@@ -128,28 +150,44 @@ def _beam_continuation(here: SpanEnd, others: Sequence[SpanEnd]) -> SpanEnd | No
     return ahead[0]
 
 
+def _by_storey(chain: Sequence[Span]) -> list[list[Span]]:
+    """Split a chain of a column's segments wherever the storey changes."""
+    chains = [[chain[0]]]
+    for segment in chain[1:]:
+        if segment.storey != chains[-1][-1].storey:
+            chains.append([])
+        chains[-1].append(segment)
+    return chains
+
+
 def joined_spans(
-    segments: Sequence[Span], may_be_supported: Callable[[SpanEnd], bool]
+    segments: Sequence[Span], may_be_held: Callable[[SpanEnd], bool]
 ) -> Iterator[Span]:
     """Join the `segments` that continue one another, and yield the resulting spans.
 
-    They come in the order of their first segments, and a segment that joins nothing is yielded as
-    it is. `may_be_supported(end)` says whether a column or a wall may meet a beam's end. A beam is
-    never joined across such an end.
+    `may_be_held(end)` says whether something that names no node there may hold a member's end. No
+    member is joined across such an end.
+
+    A column is joined across storeys only if beams meet its top. One that meets no beam at all is
+    likely to carry flat slabs, which hold it at every floor.
     """
     at_node = ends_by_node(segments)
+
+    def others_at(here: SpanEnd) -> list[SpanEnd]:
+        """Return the ends of the other segments at the node of `here`."""
+        nodes = here.span.nodes
+        return [end for end in at_node[nodes[here.side]] if end != here] if nodes else []
 
     def next_segment(here: SpanEnd) -> SpanEnd | None:
         """Return the end of the segment that continues a member beyond its end `here`, or None."""
         span = here.span
-        if not span.nodes or span.heading is None:
+        if not span.nodes or span.is_pinned(here.side) or may_be_held(here):
             return None
-        others = [end for end in at_node[span.nodes[here.side]] if end.span is not span]
         if span.kind == "column":
-            return _column_continuation(here, others)
-        if span.kind != "beam" or span.is_pinned(here.side) or may_be_supported(here):
-            return None
-        return _beam_continuation(here, others)
+            return _column_continuation(here, others_at(here))
+        if span.kind == "beam" and span.heading is not None:
+            return _beam_continuation(here, others_at(here))
+        return None
 
     taken: set[Span] = set()
     for segment in segments:
@@ -169,4 +207,7 @@ def joined_spans(
                 link = beyond.span.reversed() if beyond.side == side else beyond.span
                 chain.insert(len(chain) if side else 0, link)
                 here = SpanEnd(beyond.span, 1 - beyond.side)
-        yield _joined(chain) if len(chain) > 1 else segment
+        if segment.kind == "column" and not (here.span.is_held_at[1] or others_at(here)):
+            yield from map(_joined, _by_storey(chain))
+        else:
+            yield _joined(chain)

@@ -6,12 +6,15 @@ starts at its foot.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from rcrisk.frame.space import Point
-from rcrisk.geometry.reinforcement import Group
-from rcrisk.members.covers import BarCentres
-from rcrisk.members.member import Member
+from rcrisk.base.keys.words import join_name
+from rcrisk.frame.space import NO_OFFSET, Point
+
+if TYPE_CHECKING:  # an import builds a frame with no sections, and must not wait for JAX to load
+    from rcrisk.geometry.reinforcement import Group
+    from rcrisk.members.covers import BarCentres
+    from rcrisk.members.member import Member
 
 SIDES = (0, 1)
 
@@ -21,6 +24,33 @@ class Node(NamedTuple):
 
     name: str  # as the user typed it
     key: str  # the name in a standard form, which is the same for all its spellings
+
+    @classmethod
+    def named(cls, name: str) -> "Node":
+        """Return the node with this `name`."""
+        return cls(name=name, key=join_name(name))
+
+
+class SectionSize(NamedTuple):
+    """The outer size of a beam's or a column's section, in mm."""
+
+    depth: float  # the section's `height`, or a circle's diameter
+    width: float | None  # of the web; a circle has none
+    # The corners of any other shape, from its centroid: along the depth, plus i times to its left.
+    outline: tuple[complex, ...] = ()
+
+    @property
+    def least_side(self) -> float:
+        """The smaller of the depth and the width, or a circle's diameter."""
+        return min(self.depth, self.width or self.depth)
+
+    @property
+    def corners(self) -> tuple[complex, ...]:
+        """The section's corners in the axes of `outline`. A circle has none."""
+        if self.outline or self.width is None:
+            return self.outline
+        corner = complex(self.depth, self.width) / 2
+        return corner, -corner.conjugate(), -corner, corner.conjugate()
 
 
 class AxialLoad(NamedTuple):
@@ -41,16 +71,19 @@ class Forces(NamedTuple):
     V_E: float | None = None  # kN, the shear from the earthquake alone
     V_d: float | None = None  # kN, the shear from gravity and the earthquake together
     M_d: float | None = None  # kNm, a wall's bending moment
+    # kN, a column's V_d along the height of its section, and along its width.
+    V_d_height: float | None = None
+    V_d_width: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class DrawnSection:
     """The cross-section at a member's end. Ends with identical sections share one instance."""
 
-    member: Member  # the section and materials, in sagging and under any one of the axial loads
+    member: "Member"  # the section and materials, in sagging and under any one of the axial loads
     # The distances of the bars' centres from the faces, if the table gives them. The clear cover
     # then follows from these, the bars and the hoops.
-    bar_centres: BarCentres | None = None
+    bar_centres: "BarCentres | None" = None
     # Any clear covers in mm that were given as well as `bar_centres`, by their config key.
     stated_covers: Mapping[str, float] | None = None
 
@@ -73,9 +106,15 @@ class Piece:
     nodes: tuple[Node, ...] = ()
     # The coordinates of the start and the end. A wall's are the two ends of its top edge.
     places: tuple[Point, Point] | None = None
-    # The clear length in mm. For a piece that passes through joints, it is that of the shortest
-    # span. For a wall, it is the height of this storey.
+    # The vectors from those two points to the solid: to the centre of a column's section, or to the
+    # middle of a beam's top face. With none, a beam hangs under its nodes.
+    offsets: tuple[Point, Point] = (NO_OFFSET, NO_OFFSET)
+    size: SectionSize | None = None  # of a beam or a column, if it is known
+    # The clear length in mm, or 0 to take it from the coordinates. For a piece that passes through
+    # joints, it is that of the shortest span. For a wall, it is the height of this storey.
     length: float = 0.0
+    free_length: float | None = None  # mm, of a column that an infill shortens
+    head_slab: float | None = None  # mm, the thickness of a flat slab at a column's head
     # The direction in plan, in degrees from x. For a column, it is that of the section's `height`.
     direction: float | None = None
     pinned: tuple[int, ...] = ()  # the sides (0 for the start, 1 for the end) that carry no moment
@@ -94,7 +133,7 @@ class Piece:
     wall_thickness: float = 0.0  # mm
     wall_length: float = 0.0  # mm, in plan
     wall_height: float | None = None  # mm, of the whole wall, if the table gives it
-    horizontal_bars: Group | None = None  # a wall's horizontal bars, in each of its two curtains
+    horizontal_bars: "Group | None" = None  # a wall's bars, in each of its two curtains
     horizontal_bars_problem: str | None = None  # why those bars could not be read
 
     problem: str | None = None  # why the piece cannot be checked at all
@@ -102,15 +141,28 @@ class Piece:
     # provisional.
     missing: list[str] = field(default_factory=list)
 
+    # What seeds the piece's random numbers, and those that it shares with its storey. `Frame` takes
+    # both from its position where it can, so that no name changes a result.
+    seed: tuple = ()
+    storey_seed: object = None
+
     @property
     def label(self) -> str:
         """The piece's name and any storey, such as "K101 (1)", for messages."""
         return f"{self.name} ({self.storey})" if self.storey else self.name
 
     @property
-    def passes_through_joints(self) -> bool:
-        """Whether the piece has nodes between its two ends, at which it is cut into segments."""
-        return len(self.nodes) > 2
+    def axis(self) -> tuple[Point, Point]:
+        """The two ends of the solid's line, which are the `places` moved by the `offsets`."""
+        assert self.places
+        return self.places[0].moved(self.offsets[0]), self.places[1].moved(self.offsets[1])
+
+    @property
+    def has_known_solid(self) -> bool:
+        """Whether the section's size is known and, for a column with sides, its direction too."""
+        if self.size is None:
+            return False
+        return self.kind != "column" or self.size.width is None or self.direction is not None
 
     @property
     def runs_downwards(self) -> bool:

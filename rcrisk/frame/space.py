@@ -27,6 +27,21 @@ class Point(NamedTuple):
         """The point's position in plan as the complex number x + iy, for vector arithmetic."""
         return complex(self.x, self.y)
 
+    def moved(self, by: "Point") -> "Point":
+        """Return the point that lies at the vector `by` from this one."""
+        return Point(self.x + by.x, self.y + by.y, self.z + by.z)
+
+    def towards(self, other: "Point", share: float) -> "Point":
+        """Return the point that lies a `share` of the way from this one to `other`."""
+        return Point(
+            x=self.x + share * (other.x - self.x),
+            y=self.y + share * (other.y - self.y),
+            z=self.z + share * (other.z - self.z),
+        )
+
+
+NO_OFFSET = Point(0.0, 0.0, 0.0)
+
 
 def _cells_of_box(corners: Sequence[Point], margin: float) -> list[tuple[int, ...]]:
     """Return the (i, j, k) of each grid cell that the bounding box of `corners` touches.

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from rcrisk.base.errors import listed
 from rcrisk.base.language import say
 from rcrisk.frame.pieces import SIDES, End, Piece
+from rcrisk.frame.solids import unit_vector
 from rcrisk.frame.space import Point
 
 # The lower and the upper end of a column, as sides of its span. A column starts at its foot.
@@ -20,12 +21,14 @@ FOOT, HEAD = SIDES
 IN_LINE_COSINE = math.cos(math.radians(20))
 # The tolerance in degrees within which lines count as parallel or as perpendicular.
 ANGLE_TOLERANCE = 5.0
+# Two directions of sway whose cosine is above this, about half a degree apart, are one.
+_SAME_AXIS_COSINE = 0.99996
 # Sway does not bend a beam if the cosine between them is at most this (an angle of about 89
 # degrees or more).
 _NEGLIGIBLE_COSINE = 0.02
 # A joint has beams or a wall in a direction of sway only if the cosine between that direction and
 # one of them is at least this (an angle of about 75 degrees or less).
-_SIGNIFICANT_COSINE = 0.26
+SIGNIFICANT_COSINE = 0.26
 # Sway at up to this many degrees to an axis of a column is checked in full against that axis.
 _LARGEST_SKEW = 67.5
 
@@ -59,8 +62,14 @@ class Span:
     heading: float | None
     length: float  # mm, the clear length, or a wall's height in this storey
     storey: str
-    # The coordinates of its two ends, if they are known. A wall's are the two ends of its top edge.
+    # The points of its solid's line at the centres of its two joints, or at its own ends, if they
+    # are known. A wall's are the two ends of its top edge.
     places: tuple[Point, Point] | None
+    measured_length: float | None = None  # mm, between the faces of the solids, if they are known
+    # False if it was cut from a piece with no coordinates, whose `length` is its shortest span's.
+    has_own_length: bool = True
+    is_piece_end: tuple[bool, bool] = (True, True)  # False where a piece goes on through a joint
+    is_held_at: tuple[bool, bool] = (False, False)  # whether another solid holds each end
     # Whether a column or a wall supports each end of a beam.
     is_supported_at: tuple[bool, bool] = (True, True)
     # The sides that the config's `unheld_ends` frees of moment.
@@ -68,6 +77,9 @@ class Span:
     # The sides of a beam that have no support, and that neither the table nor the config explains.
     # They are assumed to hinge.
     unexplained_sides: tuple[int, ...] = ()
+    sense_group: int = 0  # 0 if it is known which way a beam runs: see `senses`
+    # The directions of sway, among a column's `axes`, in which nothing restrains its head.
+    free_axes: tuple[float, ...] = ()
     # The joint at each end, or None where there is none.
     joints: list["Joint | None"] = field(default_factory=lambda: [None, None])
     problem: str | None = None  # why the span cannot be checked
@@ -112,13 +124,26 @@ class Span:
         return ends
 
     @property
-    def axes(self) -> tuple[float, float]:
-        """The directions in plan of the height and the width of a column's section.
+    def axes(self) -> list[float]:
+        """The directions of sway in which a column is checked, in degrees from 0 up to 180.
 
-        Both are in degrees from x, from 0 up to 180. An unknown `heading` counts as 0.
+        They are those of the height and the width of its section, at each end. A circular column
+        has none, and takes those of the beams at its joints. An unknown direction counts as 0.
         """
-        heading = self.heading or 0.0
-        return heading % 180, (heading + 90) % 180
+        headings = [end.piece.direction or 0.0 for end in self.ends]
+        if self.is_round_column:
+            arms = [arm for joint in self.joints if joint for arm in joint.arms]
+            headings = [arm.heading for arm in arms] or headings
+        axes: list[float] = []
+        for heading in sorted(heading % 90 for heading in headings):
+            if all(abs(cosine(heading, axis)) < _SAME_AXIS_COSINE for axis in axes):
+                axes += [heading, heading + 90]
+        return axes
+
+    @property
+    def free_length(self) -> float | None:
+        """The height in mm over which an infill leaves a column free, or None if none does."""
+        return min((piece.free_length for piece in self.pieces if piece.free_length), default=None)
 
     @property
     def wall_top(self) -> float:
@@ -126,26 +151,6 @@ class Span:
         assert self.places
         start, _ = self.places  # the two ends of the wall's top edge
         return start.z
-
-    @property
-    def has_own_length(self) -> bool:
-        """Whether `length` is known to be the clear length of this very span.
-
-        It is not if the span was cut from a piece that passes through joints, since the table then
-        gives only the length of that piece's shortest span.
-        """
-        return not any(piece.passes_through_joints for piece in self.pieces)
-
-    @property
-    def loaded_length(self) -> float:
-        """The length in mm over which a beam carries its gravity load.
-
-        It is the clear `length`. If that is only the shortest of a piece's spans, the distance
-        between this span's ends is used instead, where their coordinates are known.
-        """
-        if self.places and not self.has_own_length:
-            return math.dist(*self.places)
-        return self.length
 
     @property
     def is_cantilever(self) -> bool:
@@ -166,9 +171,8 @@ class Span:
     @property
     def is_round_column(self) -> bool:
         """Whether the span is a circular column, whose section has no direction in plan."""
-        sections = [section for section in self.first_piece.sections if section]
-        is_round = any(section.member.settings.section.circular for section in sections)
-        return self.kind == "column" and is_round
+        sizes = [end.piece.size for end in self.ends]
+        return self.kind == "column" and all(size and size.width is None for size in sizes)
 
     def is_pinned(self, side: int) -> bool:
         """Return whether the span's start (`side` 0) or end (`side` 1) takes no moment from sway.
@@ -179,10 +183,8 @@ class Span:
         if side in self.released_sides or self.is_cantilever:
             return True
         end = self.ends[side]
-        if end.side not in end.piece.pinned:
-            return False
         # A piece that passes through joints is pinned only at its outer end, not at those joints.
-        return not self.nodes or self.nodes[side] == end.piece.node_at(end.side).key
+        return end.side in end.piece.pinned and self.is_piece_end[side]
 
     def outwards(self, side: int) -> float:
         """Return the direction in degrees in which a beam runs away from its end `side`, 0 or 1."""
@@ -225,6 +227,10 @@ class Span:
             length=self.length,
             storey=self.storey,
             places=self.places[::-1] if self.places else None,
+            measured_length=self.measured_length,
+            has_own_length=self.has_own_length,
+            is_piece_end=self.is_piece_end[::-1],
+            is_held_at=self.is_held_at[::-1],
         )
 
 
@@ -270,6 +276,7 @@ class Joint:
     above: Span | None  # the column on top of the joint
     arms: list[Arm]  # the beams that are fixed here
     walls: list[Span]  # the walls that meet the joint
+    seed: tuple  # what seeds the joint's random numbers: its position, or else its node's key
     # The members that may belong to the joint, but name another node or none.
     unconnected: list[Span] = field(default_factory=list)
     problem: str | None = None  # why the joint cannot be checked
@@ -328,6 +335,23 @@ class Joint:
         axes = sorted(self.below.axes) if self.below else (0.0, 90.0)
         return [axis for axis in axes if self.beams_along(axis)]
 
+    def eccentricity(self, arm: Arm) -> float:
+        """Return the distance in plan between the axes of a beam and of the column below, in mm.
+
+        The table's `eccentricity` counts if it is given. Otherwise the solids give it, and it is 0
+        if either member has no coordinates.
+        """
+        if arm.end.piece.eccentricity is not None:
+            return abs(arm.end.piece.eccentricity)
+        if not (arm.span.places and self.below and self.below.places):
+            return 0.0
+        offset = arm.span.places[arm.side].in_plan - self.below.places[HEAD].in_plan
+        return round(abs((offset / unit_vector(arm.heading)).imag), 1)
+
+    def sense_groups(self, direction: float) -> set[int]:
+        """Return the `sense_group` of each beam that sway in `direction` bends, in degrees."""
+        return {beam.arm.span.sense_group for beam in self.beams_along(direction)}
+
     def is_fixed_by_wall(self, axis: float) -> bool:
         """Return whether a wall stops the joint from rotating in sway along `axis`, in degrees.
 
@@ -335,7 +359,7 @@ class Joint:
         direction is not known.
         """
         return any(
-            wall.heading is None or abs(cosine(wall.heading, axis)) >= _SIGNIFICANT_COSINE
+            wall.heading is None or abs(cosine(wall.heading, axis)) >= SIGNIFICANT_COSINE
             for wall in self.walls
         )
 
@@ -366,6 +390,6 @@ class Joint:
         least one beam lies within about 75 degrees of the line of sway.
         """
         beams = [BentArm(arm, cosine(arm.heading, direction)) for arm in self.arms]
-        if all(abs(beam.cosine) < _SIGNIFICANT_COSINE for beam in beams):
+        if all(abs(beam.cosine) < SIGNIFICANT_COSINE for beam in beams):
             return []
         return [beam for beam in beams if abs(beam.cosine) > _NEGLIGIBLE_COSINE]

@@ -24,7 +24,7 @@ def unformed_joints(frame: Frame) -> Iterator[UnformedJoint]:
     """
     names = frame.node_names
     for span in frame.spans:
-        if span.kind in ("beam", "column") and not span.nodes:
+        if span.kind in ("beam", "column") and not (span.nodes or span.places):
             reason = say("The member's start or end is blank, so it belongs to no joint.")
             yield UnformedJoint(name=span.name, storey=span.storey, reason=reason)
     for beam in frame.spans:

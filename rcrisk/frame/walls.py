@@ -1,58 +1,14 @@
-"""Finding the walls at a point of a building, and stacking their storeys into whole walls.
+"""Whole walls: where each one hinges, and how tall it is.
 
 Each storey of a wall is a `Span`. Its `places` are the two ends of its top edge, and its `length`
 is its height in that storey, not its length in plan.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from rcrisk.frame.space import POINT_TOLERANCE, Point, Space
-from rcrisk.frame.spans import IN_LINE_COSINE, Span, cosine
-
-# The allowance in mm for the depth of a floor. A wall's `length` may be its clear height, so its
-# top less that length can lie up to this far above the floor that it stands on.
-FLOOR_DEPTH = 1000.0
-# Two storeys of walls can coincide in plan only if their midpoints are within this many mm.
-_SAME_PLACE = 300.0
-
-
-class WallFinder:
-    """A spatial index of a building's walls, which finds the walls that contain a point.
-
-    Walls without coordinates are left out.
-    """
-
-    def __init__(self, spans: Iterable[Span]) -> None:
-        self._space = Space[Span]()
-        for wall in spans:
-            if wall.kind == "wall" and wall.places:
-                start, end = wall.places
-                foot = start._replace(z=wall.wall_top - wall.length)
-                self._space.add(wall, [start, end, foot], FLOOR_DEPTH)
-
-    def at(self, point: Point, below_foot: float = POINT_TOLERANCE) -> set[Span]:
-        """Return the storeys of walls that contain `point`, within a tolerance of 5 mm.
-
-        A point up to `below_foot` mm under the foot of a storey also counts as inside it.
-        """
-        walls = set()
-        for wall in self._space.near(point):
-            assert wall.places
-            start, end = wall.places
-            along = end.in_plan - start.in_plan
-            to_point = point.in_plan - start.in_plan
-            # The nearest point on the wall's centre line, as a fraction of the way along it. The
-            # real part of a complex quotient is the projection of one vector on the other.
-            share = min(max((to_point / (along or 1)).real, 0), 1)
-            off_centre = abs(to_point - share * along)
-            is_inside = off_centre < wall.first_piece.wall_thickness / 2 + POINT_TOLERANCE
-            is_level = (
-                wall.wall_top - wall.length - below_foot < point.z < wall.wall_top + POINT_TOLERANCE
-            )
-            if is_inside and is_level:
-                walls.add(wall)
-        return walls
+from rcrisk.frame.spans import Span
+from rcrisk.frame.wall_stacks import wall_stacks
 
 
 class WholeWall(NamedTuple):
@@ -100,68 +56,9 @@ def _whole_wall(storeys: Sequence[Span]) -> WholeWall:
     )
 
 
-class _PlacedStorey(NamedTuple):
-    """One storey of a wall that has coordinates, with the whole wall that it was assigned to."""
-
-    wall: Span
-    middle: Point  # its midpoint in plan, at z = 0
-    stack: list[Span]  # all the storeys that have been assigned to the same wall
-
-
-def _middle_in_plan(wall: Span) -> Point | None:
-    """Return the midpoint of a wall in plan, at z = 0, or None if the wall has no coordinates."""
-    if wall.places is None:
-        return None
-    start, end = wall.places
-    return Point(x=(start.x + end.x) / 2, y=(start.y + end.y) / 2, z=0.0)
-
-
-def _lines_up_in_plan(wall: Span, middle: Point, other: _PlacedStorey) -> bool:
-    """Return whether the wall storeys `wall` and `other` coincide in plan.
-
-    `middle` is the midpoint of `wall`. The two midpoints must be within 300 mm, and the two
-    directions within 20 degrees.
-    """
-    is_near = abs(other.middle.in_plan - middle.in_plan) < _SAME_PLACE
-    return is_near and abs(cosine(other.wall.heading or 0.0, wall.heading or 0.0)) > IN_LINE_COSINE
-
-
 def whole_walls(spans: Sequence[Span]) -> dict[Span, WholeWall]:
-    """Group the wall storeys among `spans`, and return a mapping from each to its whole wall.
-
-    Storeys belong to one wall if they coincide in plan, or failing that if they have the same name.
-    Two spans in the same storey never belong to one wall.
-    """
-    stacks: list[list[Span]] = []  # each has the storeys of one wall
-    by_name: dict[str, list[Span]] = {}
-    by_place = Space[_PlacedStorey]()
-    for wall in spans:
-        if wall.kind != "wall":
-            continue
-        name = wall.first_piece.name_key
-        middle = _middle_in_plan(wall)
-        candidates = []
-        if middle:
-            near = by_place.near(middle)
-            candidates = [other.stack for other in near if _lines_up_in_plan(wall, middle, other)]
-        if name in by_name:
-            candidates.append(by_name[name])
-
-        # Take the first candidate that has no wall in this storey yet, or else start a new stack.
-        for stack in candidates:
-            if all(other.storey != wall.storey for other in stack):
-                break
-        else:
-            stack = []
-            stacks.append(stack)
-        stack.append(wall)
-        by_name[name] = stack
-        if middle:
-            by_place.add(
-                _PlacedStorey(wall=wall, middle=middle, stack=stack), [middle], _SAME_PLACE
-            )
-
+    """Return a mapping from each storey of a wall among `spans` to its whole wall."""
     wholes: dict[Span, WholeWall] = {}
-    for stack in stacks:
+    for stack in wall_stacks(spans):
         wholes |= dict.fromkeys(stack, _whole_wall(stack))
     return wholes

@@ -49,22 +49,14 @@ def one_of(value: object, choices: Iterable[str]) -> str:
     raise ValueError(f"{shown(value)} is not known. {suggest(value, choices)}")
 
 
-def as_name(text: object) -> str:
-    """Return a member's or a storey's name without case or spaces, for comparing.
-
-    Unlike `fold`, it keeps signs: storey -1 is not storey 1.
-    """
-    lower_case = str(text).replace("İ", "i").replace("ı", "i").casefold()
-    return "".join(lower_case.split())
-
-
 def join_name(text: object) -> str:
-    """Return the key by which a name is matched between files, or a node between members.
+    """Return the key by which a name of a member, a storey, a node or a load case is compared.
 
-    Case and spaces do not count. A spreadsheet may have taken a name for a number, so `007`, `7.0`
-    and `+7` all become `7`.
+    Case and spaces do not count, but signs do: storey -1 is not storey 1. A spreadsheet may have
+    taken a name for a number, so `007`, `7.0` and `+7` all become `7`.
     """
-    name = as_name(unicodedata.normalize("NFKC", str(text)))
+    plain = unicodedata.normalize("NFKC", str(text)).replace("İ", "i").replace("ı", "i")
+    name = "".join(plain.casefold().split())
     whole_number = re.fullmatch(r"\+?(-?)0*(\d+)(?:[.,]0+)?", name)
     if whole_number:
         sign, digits = whole_number.groups()

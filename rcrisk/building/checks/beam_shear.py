@@ -124,8 +124,7 @@ class BeamShear(HingeZoneCheck):
         within a hinge zone that has fewer hoops than the end.
         """
         is_blank = any(shear.section.end.piece.forces.gravity_shear is None for shear in shears)
-        has_length = span.has_own_length or span.places is not None
-        if is_blank and not (building.options.gravity_load is not None and has_length):
+        if is_blank and not (building.options.gravity_load is not None and span.has_own_length):
             yield say(
                 "The beam's gravity_shear is blank. Fill it in, import with --gravity, or set "
                 "building.gravity_load."

@@ -21,15 +21,18 @@ from rcrisk.frame.spans import FOOT, HEAD, Joint, Span, SpanEnd
 class _JointLimit:
     """The limit that a joint's beams put on the moment at one end of a column, in one sway.
 
-    There is no limit, and the column hinges at that end, if the config has `column_moments: own` or
-    if `sway_at` finds no joint that can limit the moment.
+    There is no limit, and the column hinges at that end, if the config has `column_moments: own`,
+    if an infill shortens the column (TBDY 2018, 7.3.8), or if `sway_at` finds no joint that can
+    limit the moment. A head that nothing restrains in this sway `is_free`, and takes no moment.
     """
 
     def __init__(self, building: Building, end: SpanEnd, axis: float, sense: int) -> None:
         """Find the limit at a column's `end`, for sway along `axis` degrees in `sense` ±1."""
         self._column = end.span
         self._sway = None  # stays None if the joint does not limit the column's moment
-        if building.options.column_moments == "joint":
+        self.is_free = False
+        if building.options.column_moments == "joint" and not end.span.free_length:
+            self.is_free = end.side == HEAD and axis in end.span.free_axes
             self._sway = sway_at(building, end.span.joints[end.side], axis, sense)
         self._design = self._sway.seen_from_column(end.span) if self._sway else None
 
@@ -39,16 +42,20 @@ class _JointLimit:
         `section` is the column's section there. If the joint sets no limit, the result is that
         section's probable moment: M_r times the code's overstrength factor.
         """
+        if self.is_free:
+            return 0.0
         if self._design is None:
             return section.probable
         return rules.end_moment(section.M_r, section.probable, self._design)
 
     @cached_property
-    def real_moment(self) -> np.ndarray | None:
+    def real_moment(self) -> np.ndarray | float | None:
         """The largest moment in kNm that the joint's beams can put on the column, in each sample.
 
         It is None if the joint sets no limit.
         """
+        if self.is_free:
+            return 0.0
         if self._sway is None or self._design is None:
             return None
         return self._sway.moment_on(self._column, self._design.share)
@@ -61,8 +68,8 @@ def _cases(building: Building, column: Span, axis: float) -> list[tuple[LoadedSe
     load. The column is in double curvature, so its ends bend in opposite senses. A column with an
     asymmetric section gets its pairs both ways round.
     """
-    feet = column_sections(building, SpanEnd(column, FOOT), axis)
-    heads = column_sections(building, SpanEnd(column, HEAD), axis)
+    feet = column_sections(building, column.ends[FOOT], axis)
+    heads = column_sections(building, column.ends[HEAD], axis)
     cases = load_cases([feet[0], heads[-1]])
     if len(feet) > 1 or len(heads) > 1:
         cases += load_cases([feet[-1], heads[0]])
@@ -70,24 +77,26 @@ def _cases(building: Building, column: Span, axis: float) -> list[tuple[LoadedSe
 
 
 def _shears_in_one_sway(
-    building: Building, column: Span, axis: float, sense: int
+    building: Building, column: Span, axis: float, sense: int, sense_at_foot: int
 ) -> Iterator[EndShear]:
     """Yield the shear checks of the head and the foot of `column`, under each governing axial load.
 
     `axis` is the direction of sway in degrees from x, and `sense` is 1 along it or -1 against it.
-    The foot is left out if the column is one piece with the same section and load at both ends.
+    `sense_at_foot` is the same, unless the beams there may run the other way. The foot is left out
+    if its check would equal the head's, and a head that takes no moment is left out.
     """
     rules = building.rules(building.edition.column_shear)
-    at_foot = _JointLimit(building, SpanEnd(column, FOOT), axis, sense)
+    at_foot = _JointLimit(building, SpanEnd(column, FOOT), axis, sense_at_foot)
     at_head = _JointLimit(building, SpanEnd(column, HEAD), axis, sense)
     cases = _cases(building, column, axis)
+    height = min(column.length, column.free_length or column.length)
 
     # The code's end moments are those under the axial load that gives the largest shear. That shear
     # is then checked against the strength under each load, since the concrete's V_c depends on it.
     V_hinges = 0.0
     for foot, head in cases:
         moments = [at_foot.design_moment(rules, foot), at_head.design_moment(rules, head)]
-        V_hinges = max(V_hinges, sway_shear(moments, column.length))
+        V_hinges = max(V_hinges, sway_shear(moments, height))
 
     def real_shear(foot: LoadedSection, head: LoadedSection) -> RealShear:
         """Return the column's shear in kN in each sample: V = (M_foot + M_head) / clear height.
@@ -99,15 +108,20 @@ def _shears_in_one_sway(
         demand = column_shear.demand(
             foot=ColumnEnd(M_p=foot_M_p, from_joint=at_foot.real_moment),
             head=ColumnEnd(M_p=head_M_p, from_joint=at_head.real_moment),
-            clear_height=column.length,
+            clear_height=height,
         )
         return RealShear(demand=demand, carries_its_load=(foot_M_p > 0) & (head_M_p > 0))
 
     for foot, head in cases:
         sections = {HEAD: head, FOOT: foot}
-        if foot.member is head.member and len(column.pieces) == 1:
+        if at_head.is_free:
+            del sections[HEAD]
+        elif foot.member is head.member and len(column.pieces) == 1:
             del sections[FOOT]  # its check would be identical to the head's
         for side, section in sections.items():
+            analysis = building.analysed_shears(column, side)
+            if column.free_length:  # the analysis knew no infill, so its shear is no upper limit
+                analysis = analysis._replace(V_E=None)
             yield EndShear(
                 building=building,
                 rules=rules,
@@ -116,9 +130,9 @@ def _shears_in_one_sway(
                 direction=axis,
                 sense=sense,
                 V_hinges=V_hinges,
-                analysis=building.analysed_shears(column, side),
+                analysis=analysis,
                 gravity_relieves=False,
-                shear_span=column.length / 2,
+                shear_span=height if at_head.is_free else height / 2,
                 find_real_shear=partial(real_shear, foot, head),
             )
 
@@ -143,10 +157,14 @@ class ColumnShear(HingeZoneCheck):
     def shears(self, building: Building, span: Span) -> list[EndShear]:
         """Return the shear checks of the ends of the column `span`, under each governing load.
 
-        The column is swayed in both senses along each axis of its section, one axis at a time.
+        The column is swayed in both senses along each axis of its section, one axis at a time. If
+        the table leaves open which way the beams at its foot run against those at its head, both
+        ways are tried.
         """
         shears: list[EndShear] = []
         for axis in span.axes:
+            groups = set().union(*(joint.sense_groups(axis) for joint in span.joints if joint))
             for sense in SENSES:
-                shears += _shears_in_one_sway(building, span, axis, sense)
+                for sense_at_foot in SENSES if len(groups) > 1 else [sense]:
+                    shears += _shears_in_one_sway(building, span, axis, sense, sense_at_foot)
         return shears

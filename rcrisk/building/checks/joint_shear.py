@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeGuard
 
 import numpy as np
 
+from rcrisk.base.language import say
 from rcrisk.building.building import Building
 from rcrisk.building.check import BuildingCheck
 from rcrisk.building.findings import Finding, Situation, Trial
@@ -21,27 +22,34 @@ from rcrisk.checks import joint_shear
 from rcrisk.checks.joint_shear import BeamTension, JointCheck
 from rcrisk.codes.design_code import DesignCode
 from rcrisk.codes.quantities import JointPanel
-from rcrisk.frame.spans import FOOT, HEAD, Arm, BentArm, Joint, Span
+from rcrisk.frame.spans import FOOT, Arm, BentArm, Joint, Span, cosine
 from rcrisk.members.as_built import AsBuilt
 from rcrisk.members.web import confines, panel_of, yield_force
 
 # A beam frames into a face of the joint if the cosine between the beam and that face's normal is
 # above this. The angle is just over 45 degrees, so a diagonal beam counts for both faces.
 _FACING_COSINE = math.cos(math.radians(45.5))
+# The least distance in mm from a beam's axis to the side of its column that a check assumes.
+_LEAST_EDGE = 10.0
 # The factors on a joint's strength that `strength_multiplier` searches: 1, 1.05, ... 100.
 _MULTIPLIERS = (np.arange(20, 2001) / 20).tolist()
 
 
-def analysed_column_shear(joint: Joint) -> float | None:
+def analysed_column_shear(joint: Joint, axis: float) -> float | None:
     """Return the lesser shear in kN of the columns of `joint`, from the designer's analysis.
 
-    A column's shear is its V_d, or else its V_E plus its gravity shear. A column that has neither
-    V_d nor V_E is ignored, and the result is None if that leaves no column.
+    A column's shear is its V_d in the direction `axis`, in degrees. If the table has none by
+    direction, it is its V_d, or else its V_E plus its gravity shear. A column that has none of
+    these is ignored, and the result is None if that leaves no column.
     """
     shears = []
     for column in joint.columns:
-        forces = column.end.piece.forces
-        if forces.V_d:
+        piece = column.end.piece
+        forces = piece.forces
+        if forces.V_d_height is not None and forces.V_d_width is not None:
+            along_height = cosine(axis, piece.direction or 0.0) ** 2
+            shears.append(along_height * forces.V_d_height + (1 - along_height) * forces.V_d_width)
+        elif forces.V_d:
             shears.append(forces.V_d)
         elif forces.V_E:
             shears.append(forces.V_E + (forces.gravity_shear or 0.0))
@@ -51,22 +59,6 @@ def analysed_column_shear(joint: Joint) -> float | None:
 def _beam_width(building: Building, arm: Arm) -> float:
     """Return the web width in mm of the beam `arm`, at its end at the joint."""
     return building.sections.member(arm.end).layout.width
-
-
-def _eccentricity(joint: Joint, arm: Arm) -> float:
-    """Return the distance in plan between the axes of the beam `arm` and its joint's column, in mm.
-
-    It is the absolute value of the table's `eccentricity`, if that is given. Otherwise it comes
-    from the coordinates of the beam and the column below, and is 0 if either has no coordinates.
-    """
-    if arm.end.piece.eccentricity is not None:
-        return abs(arm.end.piece.eccentricity)
-    if not (arm.span.places and joint.below and joint.below.places):
-        return 0.0
-    offset = arm.span.places[arm.side].in_plan - joint.below.places[HEAD].in_plan
-    heading = math.radians(arm.heading)
-    # `offset` is x + iy. This is its component at right angles to the beam.
-    return abs(offset.imag * math.cos(heading) - offset.real * math.sin(heading))
 
 
 def _storey_height(building: Building, joint: Joint, axis: float) -> float:
@@ -95,7 +87,8 @@ def _facing(beams: list[BentArm]) -> list[BentArm]:
 
 def _are_on_both_faces(beams: list[BentArm]) -> bool:
     """Return whether `beams` meet their joint from both sides, along the line of sway."""
-    return any(beam.cosine > 0 for beam in beams) and any(beam.cosine < 0 for beam in beams)
+    ahead = {beam.arm.span.sense_group for beam in beams if beam.cosine > 0}
+    return any(beam.arm.span.sense_group in ahead for beam in beams if beam.cosine < 0)
 
 
 def _panel(building: Building, joint: Joint, axis: float, column: LoadedSection) -> JointPanel:
@@ -104,21 +97,22 @@ def _panel(building: Building, joint: Joint, axis: float, column: LoadedSection)
     `axis` is the direction of sway in degrees, and `column` is the section of the column below,
     bent that way. The panel takes the least width and the largest eccentricity among the beams
     along `axis`. Its axial load is the largest in the column above, or 0 if there is no such
-    column.
+    column. A beam whose axis is outside the column is taken to be just inside its face.
 
-    Raises KeyProblem if a beam's axis lies outside the column, or if the column's shape has no
-    check in shear.
+    Raises KeyProblem if the column's shape has no check in shear.
     """
     beams = joint.beams_along(axis)
     beams = _facing(beams) or beams
     panel = panel_of(
         column.member,
         b_w=min(_beam_width(building, beam.arm) for beam in beams),
-        eccentricity=max(_eccentricity(joint, beam.arm) for beam in beams),
+        eccentricity=0.0,  # set below, since it depends on the panel's width
         interior=_are_on_both_faces(beams),
         continuous=joint.above is not None,
         confined_across=False,  # set below, since it depends on the panel's depth
     )
+    eccentricity = max(joint.eccentricity(beam.arm) for beam in beams)
+    panel = panel._replace(eccentricity=min(eccentricity, panel.b_c / 2 - _LEAST_EDGE))
     across = _facing(joint.beams_along(axis + 90))
     wide = [beam for beam in across if confines(_beam_width(building, beam.arm), panel.h_c)]
     # The joint's axial load is the largest at the foot of the column above.
@@ -149,6 +143,7 @@ class _PanelShear(NamedTuple):
     situation: Situation
     code: JointCheck
     demand_ratio: np.ndarray  # the real shear divided by the real strength, with no model factor
+    has_beam_outside: bool  # whether the axis of a beam that the sway bends misses the column
 
 
 def _panel_shear(building: Building, sway: Sway) -> _PanelShear:
@@ -163,7 +158,7 @@ def _panel_shear(building: Building, sway: Sway) -> _PanelShear:
     """
     joint = sway.joint
     rules = building.rules(building.edition.joint_shear)
-    column = column_sections(building, joint.columns[0], sway.axis)[0].largest
+    column = column_sections(building, joint.columns[0].end, sway.axis)[0].largest
     panel = _panel(building, joint, sway.axis, column)
 
     design_V_column = real_V_column = 0.0
@@ -171,9 +166,9 @@ def _panel_shear(building: Building, sway: Sway) -> _PanelShear:
         height = _storey_height(building, joint, sway.axis)
         design_V_column = joint_shear.column_shear(sway.beams_probable, height)
         real_V_column = joint_shear.column_shear(sway.beams_M_p, height)
-    analysed = analysed_column_shear(joint)
-    if analysed and rules.takes_analysed_shear:
-        # The table's shear may be for the other direction of sway, so it may only lower V_column.
+    analysed = analysed_column_shear(joint, sway.axis)
+    if analysed is not None and rules.takes_analysed_shear:
+        # A table's one shear may be for the other direction of sway, so it may only lower this.
         design_V_column = min(design_V_column, analysed)
     bars = sum(beam.cosine * yield_force(beam.section.member) for beam in sway.beams)
     code = joint_shear.code_check(rules, panel, yield_force=bars, V_column=design_V_column)
@@ -188,6 +183,7 @@ def _panel_shear(building: Building, sway: Sway) -> _PanelShear:
         situation=Situation(direction=sway.axis, sense=sway.sense, axial=panel.axial),
         code=code,
         demand_ratio=demand_ratio(demand, joint_shear.strength(type(rules), as_built)),
+        has_beam_outside=panel.eccentricity >= panel.b_c / 2 - _LEAST_EDGE,
     )
 
 
@@ -207,15 +203,22 @@ class JointShear(BuildingCheck[Joint]):
     def find(self, building: Building, owner: Joint) -> Finding:
         """Check the joint `owner` in shear, in each direction and sense in which it has beams.
 
-        In each sample, all the sways have the same value of the strength's model factor.
+        In each sample, all the sways have the same value of the strength's model factor. A joint
+        with a beam's axis outside its column may fail, but is never reported as safe.
         """
-        factor_normals = building.samples.model_factor_normals("joint", (owner.name,))
-        trials = []
+        factor_normals = building.samples.model_factor_normals("joint", owner.seed)
+        trials, is_outside = [], False
         for sway in _sways_under_each_load(building, owner):
             shear = _panel_shear(building, sway)
+            is_outside |= shear.has_beam_outside
             failures = building.joint_factor.failures(shear.demand_ratio, factor_normals)
             trials.append(Trial(situation=shear.situation, code=shear.code, failures=failures))
-        return Finding.of(self.name, owner, trials, owner.missing)
+        finding = Finding.of(self.name, owner, trials, owner.missing)
+        if is_outside and not finding.needs_change(building.target):
+            finding.reasons.append(
+                say("A beam's axis lies outside the column, which the code's rule does not cover.")
+            )
+        return finding
 
     def strength_multiplier(self, building: Building, owner: Joint) -> float | None:
         """Return the least factor on the shear strength with which the joint `owner` would pass.

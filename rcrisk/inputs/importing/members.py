@@ -7,19 +7,15 @@ from collections.abc import Sequence
 from rcrisk.base.errors import listed
 from rcrisk.base.keys.words import natural_order
 from rcrisk.base.language import say
-from rcrisk.frame.space import POINT_TOLERANCE
-from rcrisk.inputs.importing.entry import BARS, Cells, Entry
-from rcrisk.inputs.importing.joints import (
-    ClearLength,
-    Joints,
-    SectionSize,
-    SizedMember,
-    VerticalMember,
-)
-from rcrisk.inputs.importing.nodes import Nodes, azimuth, direction_of, leans
+from rcrisk.frame.frame import Frame
+from rcrisk.inputs.importing.arms import anchors_of, is_arm
+from rcrisk.inputs.importing.entry import BARS, Entry
+from rcrisk.inputs.importing.nodes import Nodes, leans
+from rcrisk.inputs.importing.placing import add_place, place_cells, placed_member, placed_wall
 from rcrisk.inputs.importing.sections import NotImportedError, SectionEntries
+from rcrisk.inputs.importing.slabs import add_slabs
 from rcrisk.inputs.importing.walls import Wall, walls_of
-from rcrisk.inputs.models.model import LineMember, Model, Node, Panel
+from rcrisk.inputs.models.model import LineMember, Link, Model, Node, Panel
 from rcrisk.inputs.sheets.columns import LEGS
 
 # The order of members within a storey.
@@ -29,8 +25,6 @@ _FULL_HEIGHT = 0.8
 # A section is turned if the sine of half its angle is over this, which it is from about 1°.
 _TURNED_SINE = 0.01
 _MOST_PANELS_NAMED = 12
-# The column `pinned`, by whether the start and the end are released.
-_PINNED_WORDS = {(True, False): "start", (False, True): "end", (True, True): "both"}
 
 
 def member_entries(model: Model, sections: SectionEntries) -> list[Entry]:
@@ -40,57 +34,88 @@ def member_entries(model: Model, sections: SectionEntries) -> list[Entry]:
     cannot be imported are added to the model's `left_out`.
     """
     nodes = Nodes()
-    members = []
-    for member in model.line_members:
-        merged = member._replace(start=nodes.merged(member.start), end=nodes.merged(member.end))
-        members.append(_from_its_foot(merged))
-
+    members = [
+        member._replace(start=nodes.merged(member.start), end=nodes.merged(member.end))
+        for member in model.line_members
+    ]
     walls = walls_of(model, _panels_with_sections(model, sections), nodes)
     wall_entries = _wall_entries(walls, model, sections)
-    wall_prisms = []
+    members, anchors = _without_arms(members, walls, nodes, model)
+
+    entries = {}
     for wall, entry in zip(walls, wall_entries, strict=True):
-        thickness = entry.cells["width"]
-        wall_prisms.append(VerticalMember.of_wall(wall.start, wall.end, wall.bottom, thickness))
-    line_entries = _line_entries(members, wall_prisms, nodes, model, sections)
+        piece = placed_wall(wall, entry)
+        entry.put(place_cells(piece))
+        entries[piece] = entry
+    placed_members = []
+    for member in members:
+        line_entry = _entry_or_left_out(member, model, sections)
+        # A member that is left out still holds the members that it meets.
+        if member.kind == "beam" and not leans(member):
+            member = member._replace(kind="column")
+        if member.start != member.end and member.kind != "brace":
+            placed = placed_member(member, model.sections.get(member.section), line_entry, anchors)
+            placed_members.append(placed)
+            if line_entry:
+                entries[placed.piece] = line_entry
+
+    wall_pieces = [piece for piece in entries if piece.kind == "wall"]
+    frame = Frame(wall_pieces + [placed.piece for placed in placed_members])
+    for placed in placed_members:
+        if placed.piece in entries:
+            add_place(entries[placed.piece], placed, frame)
+    add_slabs(entries, frame, model)
 
     storey_numbers = {name: number for number, name in enumerate(model.storeys)}
 
     def table_order(entry: Entry) -> tuple:
         return storey_numbers[entry.storey], _KINDS.index(entry.kind), natural_order(entry.name)
 
-    return sorted(line_entries + wall_entries, key=table_order)
+    return sorted(entries.values(), key=table_order)
 
 
-def _place_cells(start: Node, end: Node, direction: float) -> Cells:
-    """Return the member table's cells for a member's end nodes, coordinates and direction.
+def _without_arms(
+    members: Sequence[LineMember], walls: Sequence[Wall], nodes: Nodes, model: Model
+) -> tuple[list[LineMember], dict[Node, Node]]:
+    """Return the `members` that are no rigid arms, and the node to which arms tie each beam's end.
 
-    Coordinates are in whole mm. `direction` is in plan, in degrees from x, and is reduced to below
-    180.
+    The arms and links that hold a beam are named in a warning, and the others are left out.
     """
-    return {
-        "direction": round(direction, 2) % 180,
-        "start": start.name,
-        "start_x": round(start.x),
-        "start_y": round(start.y),
-        "start_z": round(start.z),
-        "end": end.name,
-        "end_x": round(end.x),
-        "end_y": round(end.y),
-        "end_z": round(end.z),
-    }
+    links = [
+        link._replace(start=nodes.merged(link.start), end=nodes.merged(link.end))
+        for link in model.links
+    ]
+    real, dummies = [], {}
+    for member in members:
+        if is_arm(member, model):
+            dummies[Link(member.label, member.start, member.end)] = member
+        else:
+            real.append(member)
+    links += dummies
 
-
-def _from_its_foot(member: LineMember) -> LineMember:
-    """Return `member` with its ends swapped if it is a column drawn downwards, else unchanged."""
-    if member.kind != "column" or member.start.z <= member.end.z:
-        return member
-    return member._replace(
-        start=member.end,
-        end=member.start,
-        angle=-member.angle,
-        offsets=member.offsets[::-1],
-        pinned=member.pinned[::-1],
-    )
+    held = {corner for wall in walls for corner in (wall.start, wall.end)}
+    held |= {end for line in real if line.kind == "column" for end in (line.start, line.end)}
+    beam_ends = {end for line in real if line.kind == "beam" for end in (line.start, line.end)}
+    anchors = {node: to for node, to in anchors_of(links, held).items() if node in beam_ends}
+    used: set[str] = set()
+    for link in links:
+        if link.start in anchors or link.end in anchors:
+            used.add(link.label)
+        elif link in dummies:
+            reason = say("The member is a dummy or a link, and ties no beam to a column or a wall.")
+            model.leave_out(link.label, dummies[link].storey, reason)
+        else:
+            model.not_members["links"] += 1
+    if used:
+        labels = sorted(used, key=natural_order)
+        model.warnings.append(
+            say(
+                "These links or dummy members are taken as rigid arms, which join beams to "
+                "columns or walls: {}.",
+                listed(labels, _MOST_PANELS_NAMED),
+            )
+        )
+    return real, anchors
 
 
 def _turn_section(entry: Entry, angle: float) -> None:
@@ -130,128 +155,13 @@ def _line_entry(member: LineMember, model: Model, sections: SectionEntries) -> E
     return entry
 
 
-def _line_entries(
-    members: Sequence[LineMember],
-    walls: Sequence[VerticalMember],
-    nodes: Nodes,
-    model: Model,
-    sections: SectionEntries,
-) -> list[Entry]:
-    """Return the entries of a model's beams and columns, with their positions and clear lengths.
-
-    `members` must have their ends merged in `nodes`, and columns must start at their foot. `walls`
-    are needed because they shorten the beams that run into them. Members that cannot be imported
-    are added to the model's `left_out`.
-    """
-    imported: dict[Entry, LineMember] = {}
-    # A member that is left out still supports the members that it meets.
-    sized_members = []
-    for member in members:
-        size = None
-        try:
-            entry = _line_entry(member, model, sections)
-        except NotImportedError as error:
-            model.leave_out(member.label, member.storey, error.reason)
-        else:
-            imported[entry] = member
-            depth = entry.cells.get("height") or entry.cells["diameter"]
-            size = SectionSize(depth=depth, width=entry.cells.get("width"))
-        if member.kind == "beam" and not leans(member):  # it supports others as a column would
-            member = _from_its_foot(member._replace(kind="column"))
-        if member.start != member.end:
-            sized_members.append(SizedMember(member=member, size=size))
-
-    joints = Joints(sized_members, walls, nodes, model.beam_share_below_nodes)
-    for entry, member in imported.items():
-        clear = joints.clear_length(member)
-        entry.put(_place_cells(member.start, member.end, direction_of(member)))
-        entry.put({"start": clear.start.name, "end": clear.end.name})
-        entry.put({"length": round(clear.length or member.length)})
-        entry.put({"pinned": _PINNED_WORDS.get(member.pinned)})
-        if clear.via:
-            entry.put({"via": ", ".join(node.name for node in clear.via)})
-        for note in _length_notes(member, clear, joints, model):
-            entry.note(note, about="length")
-        _mark_assumed_geometry(entry, member, clear)
-    return list(imported)
-
-
-def _length_notes(
-    member: LineMember, clear: ClearLength, joints: Joints, model: Model
-) -> list[str]:
-    """Return notes for the user on anything unusual in how a member's `clear` length was found.
-
-    Examples are a member that passes through joints, and a beam with no support at either end.
-    """
-    notes = []
-    is_supported = (
-        clear.is_start_supported or clear.is_end_supported or clear.via or any(member.offsets)
-    )
-    if clear.span_count > 1:
-        notes.append(
-            say("The member passes through joints, so its length is taken as its shortest span.")
-        )
-    elif joints.continues(member, clear, model.supports):
-        notes.append(
-            say("The member continues as another member. The length is that of this piece alone.")
-        )
-    elif member.kind == "beam" and not is_supported:
-        notes.append(say("No column or wall supports either end of the beam."))
-
-    if clear.has_short_offsets:
-        notes.append(
-            say(
-                "The length is measured between the model's end offsets, which stop inside the "
-                "supports."
-            )
-        )
-    if member.kind == "column" and not clear.via:
-        above_foot, below_head = member.start.z + POINT_TOLERANCE, member.end.z - POINT_TOLERANCE
-        if any(above_foot < z < below_head for z in model.storeys.values()):
-            notes.append(
-                say(
-                    "The column passes a storey where no beam meets it. A slab there would "
-                    "shorten its clear length."
-                )
-            )
-    if clear.start != member.start or clear.end != member.end:
-        notes.append(
-            say(
-                "The member ends inside a column, though not at the column's node, and is joined "
-                "to that column."
-            )
-        )
-    return notes
-
-
-def _mark_assumed_geometry(entry: Entry, member: LineMember, clear: ClearLength) -> None:
-    """Ask the user to confirm a member's `length` or `direction`, where either may be wrong.
-
-    The causes are a member that lies within a joint, meets one that is left out, leans, or is
-    curved.
-    """
-    if not clear.length:
-        note = say(
-            "The member lies within a joint or a wall, so its length is measured between its nodes."
-        )
-        entry.mark_assumed(["length"], note)
-    if not clear.are_sizes_known:
-        note = say(
-            "The member meets another that was not imported, so its clear length is overestimated."
-        )
-        entry.mark_assumed(["length"], note)
-    if member.kind == "column" and leans(member) and entry.has("width"):
-        note = say(
-            "The column leans, so the angle of its section is measured from the plane in which it "
-            "leans. Check its direction."
-        )
-        entry.mark_assumed(["direction"], note)
-    if member.has_unread_geometry:
-        note = say(
-            "The member is curved, or has advanced local axes, and the import ignores both. Check "
-            "its direction and length."
-        )
-        entry.mark_assumed(["direction", "length"], note)
+def _entry_or_left_out(member: LineMember, model: Model, sections: SectionEntries) -> Entry | None:
+    """Return a beam's or a column's entry, or else add it to the model's `left_out`."""
+    try:
+        return _line_entry(member, model, sections)
+    except NotImportedError as error:
+        model.leave_out(member.label, member.storey, error.reason)
+        return None
 
 
 def _panels_with_sections(model: Model, sections: SectionEntries) -> list[Panel]:
@@ -288,7 +198,7 @@ def _wall_name(wall: Wall, labels: Sequence[str], names_in_use: set[str]) -> str
 
 
 def _wall_entries(walls: Sequence[Wall], model: Model, sections: SectionEntries) -> list[Entry]:
-    """Return an entry for each of `walls`, in the same order, with its name, sizes and position.
+    """Return an entry for each of `walls`, in the same order, with its name and sizes.
 
     The entry's `width` is the wall's thickness, its `height` is the length in plan, and its
     `length` is the vertical height, all in mm.
@@ -311,7 +221,6 @@ def _wall_entries(walls: Sequence[Wall], model: Model, sections: SectionEntries)
         entry.put({"storey": storey, "member": "wall"})
         # In a member table, `height` is that of the section and `length` is along the member.
         entry.put({"height": round(wall.length, 1), "length": round(wall.height)})
-        entry.put(_place_cells(wall.start, wall.end, azimuth(wall.start, wall.end)))
 
         if len(labels) > 1:
             panels = listed(labels, _MOST_PANELS_NAMED)

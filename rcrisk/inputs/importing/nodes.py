@@ -61,5 +61,5 @@ def direction_of(member: LineMember) -> float:
     """
     direction = azimuth(member.start, member.end) if leans(member) else 0.0
     if member.kind == "column":
-        direction += member.angle
+        direction += member.angle if member.start.z <= member.end.z else -member.angle
     return direction

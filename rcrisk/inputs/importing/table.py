@@ -9,14 +9,17 @@ from rcrisk.reporting.workbook import ASSUMED_COLOUR, TO_FILL, Sheet
 # The columns in their order. Those with a * are there even if no member has them.
 _HEADER = """
     name* storey* member* section*
-    shape* width* height* diameter slab_width slab_thickness
+    shape* width* height* diameter
+    slab_width slab_thickness slab_drop slab_top_bars slab_bottom_bars
     cover* cover_to_centre bottom_cover_to_centre
     top_bars* bottom_bars* side_bars* top_second_bars bottom_second_bars ring_bars
     boundary_length boundary_bars web_bars horizontal_bars
     hoops hoop_diameter* hoop_spacing* legs_vertical* legs_horizontal*
     case axial* gravity_shear V_E V_d V_d_height V_d_width M_d
     concrete f_ck* steel f_yk* f_su* f_yw eps_sh eps_su
-    length* direction* start* end* via pinned start_x* start_y* start_z* end_x* end_y* end_z*
+    length* free_length head_slab direction* start* end* via pinned
+    start_x* start_y* start_z* end_x* end_y* end_z*
+    start_offset_x start_offset_y start_offset_z end_offset_x end_offset_y end_offset_z
     concrete_name steel_name to_fill* assumed* notes*
 """
 COLUMNS = [name.rstrip("*") for name in _HEADER.split()]

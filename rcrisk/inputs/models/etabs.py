@@ -6,9 +6,20 @@ assigned, so one label recurs up the building.
 
 from rcrisk.base.errors import InputError
 from rcrisk.base.language import say
+from rcrisk.frame.space import Point
 from rcrisk.inputs.models.etabs_records import Positional, Records
 from rcrisk.inputs.models.etabs_sections import read_sections
-from rcrisk.inputs.models.model import LineMember, Model, Node, Panel, kind_by_slope
+from rcrisk.inputs.models.model import (
+    CENTROID,
+    TOP_CENTRE,
+    FloorArea,
+    LineMember,
+    Link,
+    Model,
+    Node,
+    Panel,
+    kind_by_slope,
+)
 from rcrisk.inputs.models.records import Record
 
 # The keys under which a load case or a combination names one of its parts.
@@ -131,7 +142,37 @@ def _read_line_members(records: Records, grid: _Grid, model: Model) -> None:
             material=_overriding_material(assignment, model),
             has_unread_geometry=(label, storey) in curved,
         )
-        model.line_members.append(member)
+        model.line_members.append(_with_insertion(member, assignment))
+
+
+def _with_insertion(member: LineMember, assignment: Record) -> LineMember:
+    """Return `member` with the cardinal point and the joint offsets of its LINEASSIGN record.
+
+    A beam with no cardinal point hangs under its nodes, as it is built under its floor.
+    """
+    usual = TOP_CENTRE if member.kind == "beam" else CENTROID
+    start, end = (
+        Point(*(assignment.length(f"OFFSET{axis}{end}") for axis in "XYZ")) for end in "IJ"
+    )
+    return member._replace(
+        cardinal_point=int(assignment.number("CARDINALPT")) or usual,
+        mirrored=(assignment.word("MIRROR2") == "yes", assignment.word("MIRROR3") == "yes"),
+        joint_offsets=(start, end),
+        has_local_offsets=assignment.word("OFFSETSYS") == "local",
+    )
+
+
+def _read_links(records: Records, grid: _Grid, model: Model) -> None:
+    """Add an ETABS file's links to `model`. One whose line cannot be found is only counted."""
+    lines = dict(records.positional("LINE", least_values=4))
+    for label, storey in records.merged("LINKASSIGN", 2):
+        try:
+            line = lines[label]
+            _, start_point, end_point, storeys_down = line.values[:4]
+            start = grid.node(start_point, storey, storeys_down, line.record)
+            model.links.append(Link(label, start, grid.node(end_point, storey, "0", line.record)))
+        except KeyError:
+            model.not_members["links"] += 1
 
 
 def _corners(area: Positional, storey: str, grid: _Grid) -> list[Node]:
@@ -148,8 +189,28 @@ def _corners(area: Positional, storey: str, grid: _Grid) -> list[Node]:
     return corners
 
 
+def _read_floor(
+    label: str, storey: str, area: Positional, assignment: Record, grid: _Grid, model: Model
+) -> None:
+    """Add a floor, a ramp or an opening in one to `model`, or else say why it is left out."""
+    try:
+        corners = _corners(area, storey, grid)
+    except KeyError:
+        corners = []
+    if len(corners) < 3:
+        _leave_out_unplaced(model, label, storey)
+        return
+    floor = FloorArea(
+        section=assignment.name("SECTION"),
+        corners=corners,
+        is_opening=assignment.word("OPENING") == "yes",
+        material=_overriding_material(assignment, model),
+    )
+    model.floors.append(floor)
+
+
 def _read_panels(records: Records, grid: _Grid, model: Model) -> None:
-    """Add an ETABS file's wall panels to `model`, and count its floors and wall openings.
+    """Add an ETABS file's wall panels and floors to `model`, and count its wall openings.
 
     Spandrels, and panels whose corners cannot be found, are added to the model's `left_out`.
     """
@@ -161,7 +222,7 @@ def _read_panels(records: Records, grid: _Grid, model: Model) -> None:
         area = areas[label]
         kind = area.values[0]
         if kind.upper() != "PANEL":
-            model.not_members["floors"] += 1
+            _read_floor(label, storey, area, assignment, grid, model)
             continue
         if assignment.word("OPENING") == "yes" or not assignment.name("SECTION"):
             model.not_members["wall openings"] += 1
@@ -220,7 +281,6 @@ def read_etabs(text: str, file: str) -> Model:
         program=_program(records),
         force_unit=records.units.force,
         length_unit=records.units.length,
-        beam_share_below_nodes=1.0,
         code=records.settings("CONCRETEPREFERENCE").name("CODE"),
         wall_steel=records.settings("WALLPREFERENCE").name("REBARMATERIAL"),
         storeys=grid.elevations,
@@ -228,5 +288,6 @@ def read_etabs(text: str, file: str) -> Model:
     _read_load_cases(records, model)
     read_sections(records, model)
     _read_line_members(records, grid, model)
+    _read_links(records, grid, model)
     _read_panels(records, grid, model)
     return model

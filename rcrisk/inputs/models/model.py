@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from rcrisk.frame.space import Point
+from rcrisk.frame.space import NO_OFFSET, Point
 
 # The types of load and of analysis that hold no dead load.
 _WITHOUT_DEAD_LOAD = re.compile(
@@ -19,6 +19,9 @@ _WITHOUT_DEAD_LOAD = re.compile(
 # An angle in degrees. CSI's programs class a member within this angle of horizontal as a beam, and
 # one within this angle of vertical as a column.
 _MOST_TILT = 20
+# CSI's numbers for the middle of a section's top, and for its centroid.
+TOP_CENTRE = 8
+CENTROID = 10
 
 
 class Material(NamedTuple):
@@ -152,6 +155,11 @@ class LineMember(NamedTuple):
     pinned: tuple[bool, bool] = (False, False)  # whether its start and end are released for M3
     material: str = ""  # the name of a material that overrides its section's
     has_unread_geometry: bool = False  # it is curved, or has advanced local axes
+    cardinal_point: int = CENTROID  # CSI's number for the point of the section on its line
+    mirrored: tuple[bool, bool] = (False, False)  # its section is, about local axes 2 and 3
+    # mm: the vectors from its start and its end node to that point.
+    joint_offsets: tuple[Point, Point] = (NO_OFFSET, NO_OFFSET)
+    has_local_offsets: bool = False  # those are along local axes 1, 2 and 3, and not x, y and z
 
     @property
     def length(self) -> float:
@@ -170,6 +178,23 @@ class Panel(NamedTuple):
     material: str = ""  # the name of a material that overrides its section's
 
 
+class FloorArea(NamedTuple):
+    """A shell of an analysis model that is not upright: a floor, a ramp, or an opening in one."""
+
+    section: str
+    corners: list[Node]
+    is_opening: bool = False
+    material: str = ""  # the name of a material that overrides its section's
+
+
+class Link(NamedTuple):
+    """A link or a constraint that ties two nodes of an analysis model together as one body."""
+
+    label: str
+    start: Node
+    end: Node
+
+
 class LeftOut(NamedTuple):
     """A member of the model that is not imported, with a sentence that says why."""
 
@@ -185,8 +210,6 @@ class Model:
     program: str  # with its version, such as `ETABS 19.1.0`
     force_unit: str  # of the file. The values here are already converted.
     length_unit: str
-    # The fraction of a beam's depth below its nodes: 1 if they are at its top, 0.5 at its centre.
-    beam_share_below_nodes: float
     code: str = ""  # for the design of concrete, as the program names it
     wall_steel: str = ""  # the name of the material of walls' bars
     storeys: dict[str, float] = field(default_factory=dict)  # their elevations, from the base up
@@ -196,7 +219,8 @@ class Model:
     pier_sections: dict[str, Section] = field(default_factory=dict)
     line_members: list[LineMember] = field(default_factory=list)
     panels: list[Panel] = field(default_factory=list)
-    supports: set[str] = field(default_factory=set)  # the names of vertically restrained nodes
+    floors: list[FloorArea] = field(default_factory=list)
+    links: list[Link] = field(default_factory=list)
     # The names of its load patterns, load cases and combinations.
     cases: set[str] = field(default_factory=set)
     cases_without_dead_load: set[str] = field(default_factory=set)

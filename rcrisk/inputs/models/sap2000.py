@@ -5,10 +5,22 @@ SAP2000 has no storeys, so they are taken to be the levels of its beams.
 
 import bisect
 import math
+from collections import defaultdict
 from collections.abc import Mapping
+from itertools import combinations
 
 from rcrisk.base.language import say
-from rcrisk.inputs.models.model import LineMember, Model, Node, Panel, kind_by_slope
+from rcrisk.frame.space import Point
+from rcrisk.inputs.models.model import (
+    CENTROID,
+    FloorArea,
+    LineMember,
+    Link,
+    Model,
+    Node,
+    Panel,
+    kind_by_slope,
+)
 from rcrisk.inputs.models.records import Record
 from rcrisk.inputs.models.sap2000_sections import read_sections
 from rcrisk.inputs.models.sap2000_tables import FORCES_TABLE, Tables
@@ -23,6 +35,8 @@ _AXES_AND_ENDS_TABLES = (
     "FRAME OFFSET ALONG LENGTH ASSIGNMENTS",
     "FRAME END OFFSET ASSIGNMENTS",
 )
+# A larger body than this is a floor or a raft, and no arm.
+_MOST_JOINTS_IN_AN_ARM = 12
 
 
 def _read_nodes(tables: Tables) -> dict[str, Node]:
@@ -56,6 +70,7 @@ def _read_line_members(tables: Tables, nodes: Mapping[str, Node], model: Model) 
     assignments = tables.rows_by("FRAME", "FRAME SECTION ASSIGNMENTS")
     axes_and_ends = tables.rows_by("FRAME", *_AXES_AND_ENDS_TABLES)
     advanced_axes = tables.rows_by("FRAME", "FRAME LOCAL AXES ASSIGNMENTS 2 - ADVANCED")
+    insertions = tables.rows_by("FRAME", "FRAME INSERTION POINT ASSIGNMENTS")
     for label, row in tables.rows_by("FRAME", "CONNECTIVITY - FRAME").items():
         # Where a table has no row for the member, its connectivity row is read instead. That row
         # lacks the fields, so each takes its default.
@@ -82,7 +97,56 @@ def _read_line_members(tables: Tables, nodes: Mapping[str, Node], model: Model) 
             material=assignment.name("MATPROP"),
             has_unread_geometry=row.word("ISCURVED") == "yes" or has_advanced_axes,
         )
+        if label in insertions:
+            member = _with_insertion(member, insertions[label])
         model.line_members.append(member)
+
+
+def _joint_offset(insertion: Record, end: str) -> Point:
+    """Return the offset of a frame's end `I` or `J` in mm, under any of its versions' names."""
+    components = []
+    for axis, number in zip("XYZ", "123", strict=True):
+        names = (
+            f"JtOffset{axis}{end}",
+            f"JtOffset{number}{end}",
+            f"Offset{axis}{end}",
+            f"Offset{number}{end}",
+            f"JtOff{end}{number}",
+            f"{axis}{end}",
+        )
+        components.append(insertion.length(*(name.upper() for name in names)))
+    return Point(*components)
+
+
+def _with_insertion(member: LineMember, insertion: Record) -> LineMember:
+    """Return `member` with its row of the table of insertion points, such as `8 (top center)`."""
+    number, *_ = insertion.word("CARDINALPT").replace("(", " ").split() or [str(CENTROID)]
+    return member._replace(
+        cardinal_point=int(insertion.parse_number(number, "CardinalPt")),
+        mirrored=(insertion.word("MIRROR2") == "yes", insertion.word("MIRROR3") == "yes"),
+        joint_offsets=(_joint_offset(insertion, "I"), _joint_offset(insertion, "J")),
+        has_local_offsets=insertion.word("COORDSYS") == "local",
+    )
+
+
+def _read_links(tables: Tables, nodes: Mapping[str, Node], model: Model) -> None:
+    """Add a SAP2000 file's links between two joints, and its body constraints, to `model`."""
+    for label, row in tables.rows_by("LINK", "CONNECTIVITY - LINK").items():
+        start, end = nodes.get(row.get("JOINTI", "")), nodes.get(row.get("JOINTJ", ""))
+        if start and end:
+            model.links.append(Link(label, start, end))
+        else:
+            model.not_members["links"] += 1
+
+    rigid = tables.rows_by("NAME", "CONSTRAINT DEFINITIONS - BODY")
+    bodies: dict[str, list[Node]] = defaultdict(list)
+    for row in tables.rows("JOINT CONSTRAINT ASSIGNMENTS"):
+        name, joint = row.name("CONSTRAINT"), row.name("JOINT")
+        if joint in nodes and (row.word("TYPE") == "body" or name in rigid):
+            bodies[name].append(nodes[joint])
+    for name, joints in bodies.items():
+        if len(joints) <= _MOST_JOINTS_IN_AN_ARM:
+            model.links += [Link(name, start, end) for start, end in combinations(joints, 2)]
 
 
 def _is_upright(corners: list[Node]) -> bool:
@@ -98,7 +162,7 @@ def _is_upright(corners: list[Node]) -> bool:
 
 
 def _read_panels(tables: Tables, nodes: Mapping[str, Node], model: Model) -> None:
-    """Add a SAP2000 file's upright shells to `model` as panels, and count the others as floors."""
+    """Add a SAP2000 file's upright shells to `model` as panels, and the others as floors."""
     assignments = tables.rows_by("AREA", "AREA SECTION ASSIGNMENTS")
     for label, row in tables.rows_by("AREA", "CONNECTIVITY - AREA").items():
         assignment = assignments.get(label, row)
@@ -108,7 +172,8 @@ def _read_panels(tables: Tables, nodes: Mapping[str, Node], model: Model) -> Non
             continue
         corners = [nodes[name] for name in joints]
         if not assignment.name("SECTION") or not _is_upright(corners):
-            model.not_members["floors"] += 1
+            section, material = assignment.name("SECTION"), assignment.name("MATPROP")
+            model.floors.append(FloorArea(section=section, corners=corners, material=material))
             continue
         panel = Panel(
             label=label,
@@ -197,29 +262,21 @@ def _read_load_cases(tables: Tables, model: Model) -> None:
     model.set_load_cases(types, parts)
 
 
-def _is_vertically_restrained(restraint: Record) -> bool:
-    """Return whether a joint's restraints stop it from moving vertically."""
-    return restraint.word("U3") == "yes"
-
-
 def read_sap2000(text: str, file: str) -> Model:
     """Return the `Model` in the `text` of a SAP2000 .s2k or .$2k file, named `file` in errors."""
     tables = Tables(text, file)
-    restraints = tables.rows_by("JOINT", "JOINT RESTRAINT ASSIGNMENTS")
     model = Model(
         program=f"SAP2000 {tables.control.get('VERSION', '')}".strip(),
         force_unit=tables.units.force,
         length_unit=tables.units.length,
-        beam_share_below_nodes=0.5,
         code=tables.control.name("CONCCODE"),
-        supports={name for name, row in restraints.items() if _is_vertically_restrained(row)},
         has_forces=tables.has(FORCES_TABLE),
     )
-    model.not_members["links"] += tables.row_count("CONNECTIVITY - LINK")
     _read_load_cases(tables, model)
     nodes = _read_nodes(tables)
     read_sections(tables, model)
     _read_line_members(tables, nodes, model)
+    _read_links(tables, nodes, model)
     _read_panels(tables, nodes, model)
     _assign_storeys(model)
     return model

@@ -261,8 +261,11 @@ FOR_A_BUILDING = {
     "wall_height": _label("H_w, perde yüksekliği", "length"),
     "eccentricity": _label("dışmerkezlik", "length"),
     "free_length": _label("serbest boy, kısa kolon boyu", "length"),
+    "head_slab": _label("kirişsiz döşeme kalınlığı", "length"),
 }
-_COORDINATES = ("start_x", "start_y", "start_z", "end_x", "end_y", "end_z")
+COORDINATES = ("start_x", "start_y", "start_z", "end_x", "end_y", "end_z")
+# The vectors from a member's two nodes to its solid.
+OFFSETS = tuple(name.replace("_", "_offset_") for name in COORDINATES)
 # The columns that say where a member is in its building, and where its row came from. A schedule
 # keeps them all as text.
 PLACE = {
@@ -273,7 +276,7 @@ PLACE = {
     ),
     "position": _label("face, layer, location, konum, yer, sıra"),
     **dict.fromkeys(("length", "direction", "start", "end", "via", "pinned"), _label()),
-    **dict.fromkeys(_COORDINATES, _label()),
+    **dict.fromkeys((*COORDINATES, *OFFSETS), _label()),
     **dict.fromkeys(FOR_A_BUILDING, _label()),
     **dict.fromkeys(("concrete_name", "steel_name", "assumed", "to_fill", "notes"), _label()),
 }
@@ -306,7 +309,7 @@ SCHEDULE = MEMBER | PLACE | _END_COLUMNS
 BUILDING = {
     **SCHEDULE,
     **FOR_A_BUILDING,
-    **dict.fromkeys(_COORDINATES, _label(kind="length")),
+    **dict.fromkeys((*COORDINATES, *OFFSETS), _label(kind="length")),
     "length": _label(
         "clear length, clear span, clear height, l_n, serbest açıklık, net açıklık, serbest "
         "yükseklik",

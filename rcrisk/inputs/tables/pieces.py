@@ -4,61 +4,37 @@ A member that cannot be read becomes a piece with a `problem`. It is then listed
 the joints at its ends are not checked as if it were absent.
 """
 
-import math
-import re
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from rcrisk.base.errors import InputError, listed, shown
-from rcrisk.base.keys import quantities as q
+from rcrisk.base.errors import InputError, listed
 from rcrisk.base.keys.notation.bars import parse_bars
-from rcrisk.base.keys.words import fold, join_name
+from rcrisk.base.keys.words import join_name
 from rcrisk.base.language import say
-from rcrisk.frame.pieces import SIDES, AxialLoad, Forces, Node, Piece
-from rcrisk.frame.space import Point
+from rcrisk.building.settings import SlabSettings
+from rcrisk.frame.pieces import SIDES, AxialLoad, Forces, Piece, SectionSize
 from rcrisk.geometry.reinforcement import Group
 from rcrisk.inputs.config.loading import Config
-from rcrisk.inputs.sheets.columns import BUILDING, ENDS, LOADS
+from rcrisk.inputs.sheets.columns import BUILDING, COORDINATES, ENDS, LOADS
 from rcrisk.inputs.sheets.data_frames import TableSource
 from rcrisk.inputs.sheets.table import Row
 from rcrisk.inputs.tables.cells import is_in_span
 from rcrisk.inputs.tables.drawn_sections import DrawnSections
+from rcrisk.inputs.tables.placing import (
+    cells_of_member,
+    check_place,
+    is_upright,
+    nodes_in,
+    read_pins,
+    read_place,
+)
 from rcrisk.inputs.tables.rows import KINDS, kind_in
 from rcrisk.inputs.tables.schedule import Hinge, Schedule
+from rcrisk.inputs.tables.slabs import assumed_columns, put_cells, slab_cells, without_open_slab
 from rcrisk.members.design_strength import beam_ratios
 from rcrisk.members.member import Member
-
-# The ends that each word under `pinned` releases, in English and Turkish. 0 is the member's start,
-# and 1 is its end.
-_PINNED_SIDES = {
-    **dict.fromkeys(("start", "left", "baslangic", "sol"), (0,)),
-    **dict.fromkeys(("end", "right", "bitis", "sag"), (1,)),
-    **dict.fromkeys(("both", "ikiuc"), (0, 1)),
-    **dict.fromkeys(("no", "yok", ""), ()),
-}
-_CANTILEVER = ("cantilever", "konsol")
-# The columns that describe a whole member, and so must agree in all of its rows.
-_OF_THE_MEMBER = (
-    "length",
-    "direction",
-    "start",
-    "end",
-    "via",
-    "pinned",
-    "horizontal_bars",
-    "wall_height",
-    "eccentricity",
-    "start_x",
-    "start_y",
-    "start_z",
-    "end_x",
-    "end_y",
-    "end_z",
-)
-# The shortest piece, in mm. A length under it is likelier to be in metres.
-_SHORTEST_LENGTH = 50.0
 
 
 class MemberTable(NamedTuple):
@@ -66,6 +42,7 @@ class MemberTable(NamedTuple):
 
     schedule: Schedule  # the same rows grouped into members, with the table's warnings
     rows_of: dict[Piece, list[Row]]  # the rows of each piece, in the order of the table
+    assumed_slab_bars: Collection[str] = ()  # the labels of the beams whose slab bars are assumed
 
     @property
     def pieces(self) -> list[Piece]:
@@ -74,15 +51,18 @@ class MemberTable(NamedTuple):
 
 
 def _split_by_nodes(rows: list[Row]) -> list[list[Row]]:
-    """Split rows of one name, storey and section into members, by their `start` and `end` nodes.
+    """Split rows of one name, storey and section into members, by their nodes or their coordinates.
 
-    A row that names no node belongs to the member of the row before it. Such rows at the top of the
-    list belong to the first member that does name a node.
+    A row that has neither belongs to the member of the row before it. Such rows at the top of the
+    list belong to the first member that has some.
     """
-    members: dict[tuple[str, ...], list[Row]] = {}
-    nodes: tuple[str, ...] = ()
+    members: dict[tuple, list[Row]] = {}
+    nodes: tuple = ()
+    is_all_placed = all(row.has_all(*COORDINATES) for row in rows)
     for row in rows:
         named = tuple(join_name(row.values[end]) for end in ("start", "end") if end in row.values)
+        if is_all_placed and not named:
+            named = tuple(row.values[name] for name in COORDINATES)
         if named:
             nodes = named
             members[nodes] = members.pop((), []) or members.get(nodes, [])
@@ -90,49 +70,31 @@ def _split_by_nodes(rows: list[Row]) -> list[list[Row]]:
     return list(members.values())
 
 
-def _cells_of_member(rows: Sequence[Row]) -> dict[str, Any]:
-    """Return the values that apply to a whole member, such as `length` and `start`, by column.
+class _Names(NamedTuple):
+    """The names that a table uses, however each row spells them."""
 
-    They are gathered from all of the member's `rows`, and `direction` is converted to a number of
-    degrees. Raises InputError if two rows disagree.
-    """
-    cells: dict[str, Any] = {}
-    for row in rows:
-        for name in _OF_THE_MEMBER:
-            if name not in row.values:
-                continue
-            with row.reading(name):
-                value = q.degrees(row.values[name]) if name == "direction" else row.values[name]
-                if cells.setdefault(name, value) != value:
-                    raise ValueError(f"differs from row {rows[0].number}, of the same member.")
-    return cells
+    nodes: set[str]  # the keys of the nodes at which members end
+    # The commonest spelling of each storey and each load case, by its key.
+    storeys: dict[str, str]
+    cases: dict[str, str]
 
+    @classmethod
+    def of(cls, rows: Sequence[Row]) -> "_Names":
+        """Return the names in a table's `rows`."""
 
-def _nodes(start: str | None, via: str, end: str | None) -> tuple[Node, ...]:
-    """Return a member's nodes from `start` to `end`, or an empty tuple if either is not named.
+        def spellings(*columns: str) -> dict[str, str]:
+            counts = Counter(row.values.get(name, "") for row in rows for name in columns)
+            rarest_first = sorted(counts, key=lambda name: (counts[name], name))
+            return {join_name(name): name for name in rarest_first}
 
-    `via` lists the nodes between them, separated by commas or semicolons.
-    """
-    if start is None or end is None:
-        return ()
-    between = [name.strip() for name in re.split("[,;]", via) if name.strip()]
-    return tuple(Node(name=name, key=join_name(name)) for name in (start, *between, end))
-
-
-def _end_points(cells: dict[str, Any]) -> tuple[Point, Point] | None:
-    """Return a member's start and end points, in mm, or None unless `cells` has all six numbers."""
-    try:
-        start = Point(x=cells["start_x"], y=cells["start_y"], z=cells["start_z"])
-        end = Point(x=cells["end_x"], y=cells["end_y"], z=cells["end_z"])
-    except KeyError:
-        return None
-    return start, end
+        nodes = set(spellings("start", "end")) - {""}
+        return cls(nodes=nodes, storeys=spellings("storey"), cases=spellings("case"))
 
 
 def _largest_forces(rows: Sequence[Row]) -> Forces:
     """Return the largest absolute value in `rows` of each analysis force, in kN or kNm.
 
-    The forces are `gravity_shear`, `V_E`, `V_d` and `M_d`. One that no row gives is None.
+    A force that no row gives is None.
     """
     largest = {}
     for name in Forces._fields:
@@ -141,7 +103,7 @@ def _largest_forces(rows: Sequence[Row]) -> Forces:
     return Forces(**largest)
 
 
-def _read_forces(piece: Piece, rows: Sequence[Row]) -> None:
+def _read_forces(piece: Piece, rows: Sequence[Row], names: _Names) -> None:
     """Set a piece's largest analysis forces from its `rows`, both overall and by load case.
 
     A row with a blank `case` counts as a separate case, under its row number.
@@ -149,7 +111,8 @@ def _read_forces(piece: Piece, rows: Sequence[Row]) -> None:
     piece.forces = _largest_forces(rows)
     by_case = defaultdict(list)
     for row in rows:
-        by_case[row.values.get("case") or row.number].append(row)
+        case = names.cases[join_name(row.values.get("case", ""))]
+        by_case[case or row.number].append(row)
     piece.forces_by_case = {case: _largest_forces(alike) for case, alike in by_case.items()}
 
 
@@ -173,26 +136,23 @@ def _read_horizontal_bars(piece: Piece, row: Row, typed: str) -> None:
         piece.horizontal_bars_problem = str(error)
 
 
-def _read_geometry_and_forces(piece: Piece, rows: Sequence[Row], cells: dict[str, Any]) -> None:
-    """Set a piece's nodes, coordinates, lengths, direction, analysis forces and horizontal bars.
+def _size(row: Row, hinges: Sequence[Hinge]) -> SectionSize | None:
+    """Return the outer size of a beam's or a column's section, or None if it is not known.
 
-    `rows` are the member's rows, and `cells` is the result of `_cells_of_member` for them.
+    A member whose section could not be read still has the sizes in its `row`. A free-form section
+    has none, since the table does not say how it is turned.
     """
-    piece.nodes = _nodes(cells.get("start"), cells.get("via", ""), cells.get("end"))
-    piece.places = _end_points(cells)
-    piece.length = cells.get("length", 0.0)
-    piece.direction = cells.get("direction")
-    piece.eccentricity = cells.get("eccentricity")
-    piece.wall_height = cells.get("wall_height")
-    _read_forces(piece, rows)
-    if cells.get("horizontal_bars"):
-        _read_horizontal_bars(piece, rows[0], cells["horizontal_bars"])
-
-
-def _is_upright(places: tuple[Point, Point]) -> bool:
-    """Return whether a member with these two end points rises by more than its length in plan."""
-    start, end = places
-    return abs(end.z - start.z) > abs(end.in_plan - start.in_plan)
+    if hinges:
+        member = hinges[0].config.member
+        shape, layout = member.settings.section, member.layout
+        if shape.free_form:
+            return None
+        return SectionSize(depth=layout.height, width=None if shape.circular else layout.width)
+    if row.has_all("height", "width") and min(row.values["height"], row.values["width"]) > 0:
+        return SectionSize(depth=row.values["height"], width=row.values["width"])
+    if row.values.get("diameter", 0) > 0:
+        return SectionSize(depth=row.values["diameter"], width=None)
+    return None
 
 
 def _kind(piece: Piece, first_row: Row, hinges: Sequence[Hinge]) -> str:
@@ -210,58 +170,7 @@ def _kind(piece: Piece, first_row: Row, hinges: Sequence[Hinge]) -> str:
         return kind
     if not piece.places:
         return ""
-    return "column" if _is_upright(piece.places) else "beam"
-
-
-def _check_geometry(piece: Piece, row: Row, cells: dict[str, Any]) -> None:
-    """Raise InputError if a piece's kind, length, nodes or coordinates are missing or inconsistent.
-
-    Nodes and coordinates are optional, and are checked only if given. `row` is the row that the
-    message names, and `cells` has the values that apply to the whole member.
-    """
-    length = piece.length
-    if not piece.kind:
-        raise InputError(f"{row.place('member')}: is blank. Write beam, column or wall.")
-    if "length" not in cells:
-        raise InputError(f"{row.place('length')}: is blank. Give its clear length.")
-    if not _SHORTEST_LENGTH <= length <= q.SPAN.high:
-        advice = "is not a plausible clear length. Give it in mm, or put its unit in the heading."
-        raise InputError(f"{row.place('length')}: {length:g} mm {advice}")
-    if piece.wall_height is not None and piece.wall_height < 0.99 * length:
-        advice = (
-            "is less than the wall's height in this storey alone. Give it in mm, or put its unit "
-            "in the heading."
-        )
-        raise InputError(f"{row.place('wall_height')}: {piece.wall_height:g} mm {advice}")
-    if len({node.key for node in piece.nodes}) < len(piece.nodes):
-        raise InputError(f"{row.place('end')}: the member meets one node twice. Correct its nodes.")
-    if piece.places and piece.kind != "wall":
-        if _is_upright(piece.places) != (piece.kind == "column"):
-            advice = (
-                f"says {piece.kind}, but the coordinates of the ends disagree: a column is "
-                "upright, and a beam is not. Correct the type or the coordinates."
-            )
-            raise InputError(f"{row.place('member')}: {advice}")
-        apart = math.dist(*piece.places)
-        if length > 1.01 * apart + 5:  # with room for rounding
-            advice = f"its ends are only {apart:.0f} mm apart. Check their units."
-            raise InputError(f"{row.place('length')}: is {length:g} mm, but {advice}")
-
-
-def _read_pins(piece: Piece, row: Row, typed: str) -> None:
-    """Set which ends of a piece are pinned, or that it is a cantilever, from its `pinned` cell.
-
-    `typed` is that cell: `start`, `end`, `both`, `cantilever`, a synonym, or blank. Any other word
-    raises InputError.
-    """
-    word = fold(typed)
-    if word in _CANTILEVER:
-        piece.is_cantilever = True
-    elif word in _PINNED_SIDES:
-        piece.pinned = _PINNED_SIDES[word]
-    else:
-        advice = "is not known. Write start, end, both or cantilever, or leave it blank."
-        raise InputError(f"{row.place('pinned')}: {shown(typed)} {advice}")
+    return "column" if is_upright(piece.places) else "beam"
 
 
 def _check_section(member: Member, row: Row, kind: str) -> None:
@@ -291,8 +200,8 @@ def _read_ends(
 ) -> None:
     """Set the section and the axial loads at each end of a piece, from the member's `hinges`.
 
-    Rows for the middle of the span are skipped. Raises InputError if an end has two sections, if
-    neither end has one, or if the ends differ in a piece that passes through joints.
+    Rows for the middle of the span are skipped. Raises InputError if an end has two sections, or if
+    neither end has one.
     """
     default_axial = sections.base.settings.load.axial
     for hinge in hinges:
@@ -316,12 +225,6 @@ def _read_ends(
         raise InputError(
             f"{first_row.at}: is for the middle of a span. Give the bars at the member's ends."
         )
-    if piece.passes_through_joints and piece.sections[0] is not piece.sections[1]:
-        advice = (
-            "the member's two ends differ, so its bars at these joints are not known. Give each "
-            "span a row."
-        )
-        raise InputError(f"{first_row.place('via')}: {advice}")
 
 
 def _missing_data(kind: str, rows: Sequence[Row], base: Config) -> Iterator[str]:
@@ -333,14 +236,18 @@ def _missing_data(kind: str, rows: Sequence[Row], base: Config) -> Iterator[str]
     # A load of 0 in the config may be only a default that a report wrote out.
     if kind != "beam" and has_blank_load and not base.settings.load.axial:
         yield say("The member's axial load is blank. Fill in axial, or import with --forces.")
-    if any("length" in re.split(r"[,\s]+", row.values.get("assumed", "")) for row in rows):
+    if any("length" in assumed_columns(row) for row in rows):
         yield say(
             "The member's length is marked as assumed. Confirm it, and take it out of `assumed`."
         )
 
 
 def _piece(
-    rows: list[Row], hinges: list[Hinge], problem: str | None, sections: DrawnSections
+    rows: list[Row],
+    hinges: list[Hinge],
+    problem: str | None,
+    sections: DrawnSections,
+    names: _Names,
 ) -> Piece:
     """Build the `Piece` for one member from its `rows` and its `hinges`.
 
@@ -348,25 +255,30 @@ def _piece(
     nothing here: the first error is stored as the piece's `problem`.
     """
     first = rows[0]
+    size = _size(first, hinges)
     piece = Piece(
         name=first.name,
         name_key=join_name(first.name),
-        storey=first.values.get("storey", ""),
-        nodes=_nodes(first.values.get("start"), "", first.values.get("end")),
-        wall_thickness=first.values.get("width", 0.0),
-        wall_length=first.values.get("height", 0.0),
+        storey=names.storeys[join_name(first.values.get("storey", ""))],
+        nodes=nodes_in(first.values | {"via": ""}, names.nodes),
+        size=size,
+        wall_thickness=(size.width or 0.0) if size else 0.0,
+        wall_length=size.depth if size else 0.0,
     )
     try:
-        cells = _cells_of_member(rows)
+        cells = cells_of_member(rows)
     except InputError as error:
         return replace(piece, kind=_kind(piece, first, hinges), problem=problem or str(error))
 
-    _read_geometry_and_forces(piece, rows, cells)
+    read_place(piece, cells, names.nodes)
+    _read_forces(piece, rows, names)
+    if cells.get("horizontal_bars"):
+        _read_horizontal_bars(piece, first, cells["horizontal_bars"])
     piece.kind = _kind(piece, first, hinges)
     piece.problem = problem
     try:
-        _check_geometry(piece, first, cells)
-        _read_pins(piece, first, cells.get("pinned", ""))
+        check_place(piece, first, cells)
+        read_pins(piece, first, cells.get("pinned", ""))
         if not problem:
             _read_ends(piece, first, hinges, sections)
             piece.missing = list(_missing_data(piece.kind, rows, sections.base))
@@ -375,23 +287,52 @@ def _piece(
     return piece
 
 
+def _read_pieces(
+    path: TableSource, base: Config, sheet: str | None, amend: Callable[[Row], None]
+) -> MemberTable:
+    """Read a member table into pieces, after `amend` has made its changes to each row."""
+    schedule = Schedule(path, base, sheet, BUILDING, _split_by_nodes, amend)
+    if not schedule.table.names.issuperset(COORDINATES):
+        schedule.table.require("length", why="a member's shear depends on its clear length")
+    hinges_of = defaultdict(list)
+    for hinge in schedule.hinges:
+        hinges_of[hinge.member].append(hinge)
+    sections = DrawnSections(base, path.parent)
+    names = _Names.of(schedule.table.rows)
+    rows_of = {}
+    for number, rows in schedule.members.items():
+        piece = _piece(rows, hinges_of[number], schedule.problems.get(number), sections, names)
+        rows_of[piece] = rows
+    return MemberTable(schedule=schedule, rows_of=rows_of)
+
+
 def read_member_table(path: TableSource, base: Config, sheet: str | None) -> MemberTable:
     """Read a building's member table into pieces: its beams, columns and storeys of walls.
 
     The config `base` supplies whatever the rows leave blank. A bad file or header raises
     InputError, but a bad row only gives a piece with a `problem`.
+
+    A slab's width may follow from the frame. So a table that leaves its slabs open is read twice:
+    first for the frame, and then with the slabs filled in.
     """
-    schedule = Schedule(path, base, sheet, BUILDING, _split_by_nodes)
-    schedule.table.require("length", why="a member's shear depends on its clear length")
-    hinges_of = defaultdict(list)
-    for hinge in schedule.hinges:
-        hinges_of[hinge.member].append(hinge)
-    sections = DrawnSections(base, path.parent)
-    rows_of = {}
-    for number, rows in schedule.members.items():
-        piece = _piece(rows, hinges_of[number], schedule.problems.get(number), sections)
-        rows_of[piece] = rows
-    return MemberTable(schedule=schedule, rows_of=rows_of)
+    typed: dict[int, Row] = {}
+    config_has_slab = bool(base.settings.section and base.settings.section.has_flange())
+
+    def leave_open_slab_off(row: Row) -> None:
+        typed[row.number] = replace(row)
+        if not config_has_slab:
+            put_cells(row, without_open_slab(row))
+
+    table = _read_pieces(path, base, sheet, leave_open_slab_off)
+    if config_has_slab:
+        return table
+    options = base.settings.building
+    slabs = slab_cells(table.rows_of, typed, options.slab if options else SlabSettings())
+    if slabs.by_row or any(map(without_open_slab, typed.values())):
+        table = _read_pieces(
+            path, base, sheet, lambda row: put_cells(row, slabs.by_row.get(row.number, {}))
+        )
+    return table._replace(assumed_slab_bars=slabs.assumed_bars)
 
 
 def unused_column_warnings(schedule: Schedule) -> Iterator[str]:

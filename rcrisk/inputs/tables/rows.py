@@ -11,7 +11,7 @@ from rcrisk.base.errors import InputError, listed
 from rcrisk.base.keys.notation.bars import check_scope, parts_of
 from rcrisk.base.keys.notation.callouts import LONGEST_CALLOUT, Labels, without_labels
 from rcrisk.base.keys.notation.sizes import is_size
-from rcrisk.base.keys.words import as_name, fold
+from rcrisk.base.keys.words import fold, join_name
 from rcrisk.base.language import say
 from rcrisk.inputs.sheets.columns import (
     ADDED_BAR_COLUMNS,
@@ -40,6 +40,8 @@ _OF_ONE_CASE = {
     "gravity_shear",
     "V_E",
     "V_d",
+    "V_d_height",
+    "V_d_width",
     "M_d",
     "demand_M_x",
     "demand_M_y",
@@ -58,7 +60,7 @@ def kind_in(row: Row) -> str:
 
 def member_key(row: Row) -> tuple[str, str]:
     """Return a row's name and storey without case or spaces, as a key for grouping rows."""
-    return as_name(row.name), as_name(row.values.get("storey", ""))
+    return join_name(row.name), join_name(row.values.get("storey", ""))
 
 
 def section_cells(row: Row) -> dict[str, object]:

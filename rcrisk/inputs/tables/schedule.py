@@ -135,15 +135,20 @@ class Schedule:
         sheet: str | None,
         columns: dict[str, Column] = SCHEDULE,
         split: Callable[[list[Row]], list[list[Row]]] = _as_one_member,
+        amend: Callable[[Row], None] | None = None,
     ) -> None:
         """Read the table at `path`, with the config `base` supplying whatever rows leave blank.
 
         `columns` are the known columns. `split` takes the rows that share a name, storey and
-        section, and divides them into members; by default they are one member.
+        section, and divides them into members; by default they are one member. `amend` may change
+        each row before anything is built from it.
         """
         self.base = base
         self.folder = path.parent
         self.table = read_members(path, columns, base, sheet)
+        if amend:
+            for row in self.table.rows:
+                amend(row)
         self.members: dict[int, list[Row]] = {}
         for group in _grouped_by_member(self.table.rows):
             for rows in split(group):

@@ -57,6 +57,12 @@ def _code_text(check: Json) -> str:
     return f"{fixed(check['utilisation'], 2)} {outcome}"
 
 
+def _sway_text(check: Json) -> str:
+    """Return the line of sway in which a check is likeliest to fail: "x", "y" or its angle."""
+    degrees = round(check["direction"]) % 180
+    return {0: "x", 90: "y"}.get(degrees, f"{degrees}°")
+
+
 def _probability_once_cured(check: Json) -> float | None:
     """Return a check's probability with all the proposals applied, or None if it is not then "ok".
 
@@ -95,9 +101,9 @@ def _worst_members_table(summary: BuildingSummary) -> Table:
         key = (check["name"], check["storey"], check["check"])
         return "; ".join(changes.get(key, ())) or BLANK
 
-    def likeness(check: Json) -> tuple[str, float, str]:
-        """Return the key by which checks share a row: their kind, utilisation and cure."""
-        return check["check"], round(check["utilisation"], 2), cure_text(check)
+    def likeness(check: Json) -> tuple[str, str, float, str]:
+        """Return the key by which checks share a row: their kind, sway, utilisation and cure."""
+        return check["check"], _sway_text(check), round(check["utilisation"], 2), cure_text(check)
 
     failing = [check for check in summary["checks"] if check["status"] in ("misses", "fails_code")]
     rows = []
@@ -107,7 +113,7 @@ def _worst_members_table(summary: BuildingSummary) -> Table:
             (
                 names_of(group, most=3),
                 sampled_chance(worst["probability"]),
-                check_name(worst["check"]),
+                f"{check_name(worst['check'])}, {_sway_text(worst)}",
                 cure_text(worst),
                 sampled_chance(_probability_once_cured(worst)),
                 _code_text(worst),
@@ -122,8 +128,9 @@ def _worst_members_table(summary: BuildingSummary) -> Table:
         say("Code"),
     )
     note = say(
-        "Similar members share a row. Code: the demand divided by the capacity in the code's own "
-        "check. Legs are [along the height × along the width]."
+        "Similar members share a row. Each check is followed by its governing direction of sway. "
+        "Code: the demand divided by the capacity in the code's own check. Legs are [along the "
+        "height × along the width]."
     )
     title = say("The members that matter most")
     return Table(title, header, rows, note, brief=True, users_text=True, leads=True)

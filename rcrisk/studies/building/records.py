@@ -5,7 +5,7 @@ that the hinges form. Lengths are in mm.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from operator import attrgetter
 
 from rcrisk.building.building import Building
@@ -171,6 +171,22 @@ def outcome_of(checker: Checker, findings: Sequence[Finding]) -> stored.Outcome:
         counts=counts,
         storeys=[_storey_record(storey) for storey in storey_findings(checker)],
     )
+
+
+def slabs_record(frame: Frame, assumed_bars: Collection[str]) -> stored.Slabs:
+    """Return the counts of the beams that sway bends, and of those among them that have a slab.
+
+    `assumed_bars` has the labels of the pieces whose slabs' bars are assumed.
+    """
+    beams = [span for span in frame.spans if span.kind == "beam" and not span.is_secondary]
+    beams = [beam for beam in beams if not beam.problem]
+    with_slab = assumed = 0
+    for beam in beams:
+        sections = [end.section for end in beam.ends if end.section]
+        if any(section.member.settings.section.has_flange() for section in sections):
+            with_slab += 1
+            assumed += any(end.piece.label in assumed_bars for end in beam.ends)
+    return stored.Slabs(beams=len(beams), with_slab=with_slab, assumed_bars=assumed)
 
 
 def clauses_of(building: Building, outcome: stored.Outcome) -> dict[str, dict[str, str]]:

@@ -274,6 +274,7 @@ def check_building(
     summary: BuildingSummary = {
         "count": len(members.pieces),
         "secondary": sum(span.is_secondary for span in building.frame.spans),
+        "slabs": records.slabs_record(building.frame, members.assumed_slab_bars),
         "samples": building.samples.count,
         "target": target,
         "building": outcome,

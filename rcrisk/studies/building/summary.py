@@ -70,11 +70,20 @@ class Proposal(Named):
     needs: NotRequired[float]  # the multiplier on a joint's strength that would be enough
 
 
+class Slabs(TypedDict):
+    """What was taken for the slabs of the beams that sway bends. Each figure counts beams."""
+
+    beams: int
+    with_slab: int
+    assumed_bars: int  # whose slabs have 0.2 % of steel in each face, for want of their real bars
+
+
 class BuildingSummary(Summary):
     """The checks of a building, and the changes that would make it pass them."""
 
     count: int  # of the members in the table
     secondary: int  # the number of beams that are not checked because sway does not bend them
+    slabs: NotRequired[Slabs]  # absent from the results of 0.2
     samples: int
     target: float  # the largest probability of failure that one check may have
     # One for each member or joint and way to fail, the most urgent first. Each kind of check has

@@ -224,12 +224,33 @@ def _about_proposals(summary: BuildingSummary) -> Iterator[str]:
         )
 
 
+def _about_slabs(summary: BuildingSummary) -> Iterator[str]:
+    """Yield the verdict's sentences on which beams have slabs, and on what was assumed for them."""
+    slabs = summary.get("slabs")
+    if not slabs or not slabs["beams"]:
+        return
+    if not slabs["with_slab"]:
+        yield say(
+            "No beam has a slab. A slab's bars make the hinges stronger, so if the building has "
+            "slabs these probabilities are too low. Give building.slab, or slab_thickness."
+        )
+        return
+    yield say("Beams whose M_p includes a slab: {} of {}.", slabs["with_slab"], slabs["beams"])
+    if slabs["assumed_bars"]:
+        yield say(
+            "For {} of them the slab's bars are assumed: 0.2 % of its area in each face. More "
+            "steel would raise the probabilities, so give the real bars in building.slab.",
+            slabs["assumed_bars"],
+        )
+
+
 def verdict(summary: BuildingSummary) -> list[str]:
     """Return the sentences that open the report: the findings, the cures, and their limits."""
     return [
         *_about_checks(summary),
         *_about_storeys(summary),
         *_about_proposals(summary),
+        *_about_slabs(summary),
         *reading.verdict(summary),
         say(
             "This is not a dynamic analysis: it says nothing of how likely an earthquake is to "

@@ -18,6 +18,7 @@ from rcrisk.inputs.importing.forces import join_forces
 from rcrisk.inputs.importing.load_cases import NamedCases
 from rcrisk.inputs.importing.members import member_entries
 from rcrisk.inputs.importing.sections import NotImportedError, SectionEntries
+from rcrisk.inputs.importing.slabs import assume_slab_bars
 from rcrisk.inputs.importing.table import (
     marked_sheet,
     member_records,
@@ -293,6 +294,7 @@ def _run_import(options: _Options, config: Json) -> Result:
         side_bars = config.get("table", {}).get("side_bars")
         joined_bars, bar_warnings = join_bars(entries, options.schedules_with_sheets(), side_bars)
         warnings += bar_warnings
+    assume_slab_bars(entries)
     if options.force_tables:
         joined_forces, force_warnings = join_forces(
             entries, options.force_tables, model, options.cases

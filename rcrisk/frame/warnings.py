@@ -1,0 +1,116 @@
+"""Warnings about how a frame was put together from its table, and about what may be missing."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import combinations
+from statistics import median_high
+
+from rcrisk.base.errors import listed
+from rcrisk.base.language import say
+from rcrisk.frame.frame import Frame
+from rcrisk.frame.pieces import SIDES, End, Piece
+from rcrisk.frame.spans import SIGNIFICANT_COSINE, Span, cosine
+
+_MOST_NAMED = 12
+# A column may be shortened by an infill if its clear length is under this share of its storey's.
+_SHORT_COLUMN = 0.67
+
+
+def _names(members: Iterable[Span | Piece]) -> str:
+    """Return the labels of `members` as one text, naming at most 12."""
+    return listed(dict.fromkeys(member.label for member in members), _MOST_NAMED)
+
+
+def _renamed(frame: Frame) -> Iterator[Piece]:
+    """Yield each beam or column that ends in a joint, but names a node that nothing shares."""
+    named = defaultdict(set)
+    for piece in frame.pieces:
+        for node in piece.nodes:
+            named[node.key].add(piece)
+    for piece, spans in frame.spans_of.items():
+        if piece.kind == "wall" or not piece.nodes or End(piece, 0) not in frame.assembly.nodes.at:
+            continue
+        for span in spans:
+            for side in SIDES:
+                end, joint = span.ends[side], span.joints[side]
+                if joint and end.piece is piece and span.is_piece_end[side]:
+                    node = piece.node_at(end.side)
+                    if len(named[node.key]) == 1 and node.name != joint.name:
+                        yield piece
+
+
+def _short_columns(frame: Frame) -> Iterator[Span]:
+    """Yield the columns that are far shorter than their storey, and have no `free_length`.
+
+    With coordinates a column is compared with the height between its joints, and otherwise with the
+    other columns of its storey. One at a landing is left out.
+    """
+    columns = [span for span in frame.spans if span.kind == "column" and not span.problem]
+    lengths = defaultdict(list)
+    for column in columns:
+        lengths[column.storey].append(column.length)
+    for column in columns:
+        is_at_landing = any(len(column.up_to_floor(side)) > 1 for side in SIDES)
+        usual = column.measured_length or median_high(lengths[column.storey])
+        if column.length < _SHORT_COLUMN * usual and not (column.free_length or is_at_landing):
+            yield column
+
+
+def _has_open_senses(frame: Frame) -> bool:
+    """Return whether one sway bends two groups of beams of which the relative way is not known."""
+    arms = [arm for joint in frame.joints for arm in joint.arms]
+    headings = {arm.span.sense_group: arm.heading for arm in arms}
+    pairs = combinations(headings.values(), 2)
+    return any(abs(cosine(first, second)) >= SIGNIFICANT_COSINE for first, second in pairs)
+
+
+def frame_warnings(frame: Frame) -> Iterator[str]:
+    """Yield a sentence on each way in which the frame differs from its table, or was left open."""
+    joined = [span for span in frame.spans if len(span.pieces) > 1]
+    if joined:
+        yield say(
+            "Members that continue in a straight line between joints are checked as one member: "
+            "{}.",
+            _names(joined),
+        )
+    past_floors = [
+        span
+        for span in joined
+        if span.kind == "column" and len({piece.storey for piece in span.pieces}) > 1
+    ]
+    if past_floors:
+        yield say(
+            "These columns pass a floor where no beam meets them, and are taken as free there: {}. "
+            "If a slab holds one, give its thickness under head_slab.",
+            _names(past_floors),
+        )
+    if frame.within_joints:
+        yield say(
+            "These members lie within joints, and are checked as parts of those: {}.",
+            _names(frame.within_joints),
+        )
+    if frame.shortened:
+        yield say(
+            "The length of these members is more than their coordinates leave between the faces of "
+            "their joints, and the shorter is used: {}.",
+            _names(frame.shortened),
+        )
+    renamed = list(_renamed(frame))
+    if renamed:
+        yield say(
+            "These members end in a joint but name another node, and are joined to it by their "
+            "coordinates: {}.",
+            _names(renamed),
+        )
+    short = list(_short_columns(frame))
+    if short:
+        yield say(
+            "These columns are far shorter than their storey: {}. If an infill shortens one, give "
+            "its free_length. The code then asks for a much larger shear.",
+            _names(short),
+        )
+    if _has_open_senses(frame):
+        yield say(
+            "Without coordinates, the table does not show which way some beams run against others. "
+            "Where that matters to a column, a joint or a storey, the worse way is taken."
+        )

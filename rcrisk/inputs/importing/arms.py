@@ -1,0 +1,60 @@
+"""A model's rigid arms, through which a beam reaches a column or a wall that it does not touch.
+
+Programs draw them as links, as body constraints, or as short frames with a dummy section. The beam
+gets the column's node, and the arm becomes an offset of the beam's end.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+
+from rcrisk.base.keys.quantities import SIDE
+from rcrisk.inputs.models.model import LineMember, Link, Model, Node
+
+# The longest arm, in mm. One from the centre of a wall that is modelled as a column may be metres.
+_LONGEST_ARM = 4000.0
+_LONGEST_UPRIGHT_ARM = 1000.0
+_REAL_MATERIALS = ("concrete", "steel", "aluminum", "coldformed")
+
+
+def is_arm(member: LineMember, model: Model) -> bool:
+    """Return whether a line member is short, has no release, and has a section that is a dummy.
+
+    A dummy's shape is only "general", or it is too small to build, or its material is no real one.
+    """
+    section = model.sections.get(member.section)
+    longest = _LONGEST_UPRIGHT_ARM if member.kind == "column" else _LONGEST_ARM
+    if section is None or any(member.pinned) or not 0 < member.length <= longest:
+        return False
+    material = model.materials.get(member.material or section.material)
+    if material and material.kind not in _REAL_MATERIALS:
+        return True
+    is_steel = material is not None and material.kind != "concrete"
+    is_tiny = 0 < section.depth < SIDE.low and not is_steel
+    return is_tiny or section.shape.lower() == "general"
+
+
+def anchors_of(links: Sequence[Link], anchors: Collection[Node]) -> dict[Node, Node]:
+    """Return the node of a column or a wall to which `links` tie each of their other nodes.
+
+    `anchors` are the nodes of the columns and the walls. A node takes the nearest that it reaches.
+    """
+    linked: dict[Node, list[Node]] = defaultdict(list)
+    for link in links:
+        linked[link.start].append(link.end)
+        linked[link.end].append(link.start)
+
+    tied = {}
+    for first in linked:
+        reached, waiting = {first: 0.0}, [first]
+        while waiting:
+            node = waiting.pop()
+            for other in () if node in anchors else linked[node]:
+                distance = math.dist(first.position, other.position)
+                if other not in reached and distance <= _LONGEST_ARM:
+                    reached[other] = distance
+                    waiting.append(other)
+        found = [(distance, node) for node, distance in reached.items() if node in anchors]
+        if found and first not in anchors:
+            _, tied[first] = min(found)
+    return tied

@@ -1,0 +1,100 @@
+"""Giving an imported model's beams their slabs, and its columns any flat slabs that hold them."""
+
+from collections.abc import Mapping, Sequence
+
+from rcrisk.base.language import say
+from rcrisk.frame.floors import Floor, Floors, assumed_slab_bars
+from rcrisk.frame.frame import Frame
+from rcrisk.frame.pieces import Piece
+from rcrisk.frame.solids import Stretch, Upright, remaining
+from rcrisk.frame.space import POINT_TOLERANCE
+from rcrisk.inputs.importing.entry import Entry
+from rcrisk.inputs.models.model import Model
+
+_SLAB_BARS = ("slab_top_bars", "slab_bottom_bars")
+
+
+def _concrete_floors(model: Model) -> list[Floor]:
+    """Return the model's concrete slabs and their openings, and count any other floors."""
+    floors = []
+    for area in model.floors:
+        corners = [corner.position for corner in area.corners]
+        section = model.wall_sections.get(area.section)
+        material = model.materials.get(area.material or section.material) if section else None
+        if area.is_opening:
+            floors.append(Floor(corners=corners, thickness=0.0))
+        elif section and section.width and material and material.kind == "concrete":
+            floors.append(Floor(corners=corners, thickness=round(section.width, 1)))
+        else:
+            model.not_members["floors"] += 1
+    return floors
+
+
+def add_slabs(entries: Mapping[Piece, Entry], frame: Frame, model: Model) -> None:
+    """Fill in the slab of each beam among `entries` from the floors of the model."""
+    slabs = _concrete_floors(model)
+    if not slabs:
+        return
+    floors = Floors(frame.spans, slabs)
+    for piece, entry in entries.items():
+        if piece.kind == "beam" and entry.has("width") and piece in frame.assembly.parts:
+            _add_flange(entry, piece, frame, floors)
+        elif piece.kind == "column" and piece in frame.assembly.parts:
+            _add_flat_slabs(entry, piece, frame, floors)
+
+
+def _add_flange(entry: Entry, beam: Piece, frame: Frame, floors: Floors) -> None:
+    """Make a beam a tee with the widest flange of its spans, unless its section has a wider one."""
+    flanges = [floors.flange_of(span) for span in frame.spans_of.get(beam, ())]
+    flange = max((flange for flange in flanges if flange), default=None)
+    if flange is None or flange.width <= entry.cells.get("slab_width", 0):
+        return
+    thickness = flange.thickness_in(entry.cells["height"])
+    entry.clear(["slab_width"])
+    entry.put({"shape": "tee", "slab_width": flange.width, "slab_thickness": round(thickness, 1)})
+    entry.put({"slab_drop": round(flange.drop, 1) or None})
+    note = say("The slab's width is the part of the model's floor that bends with the beam.")
+    entry.mark_assumed(["slab_width"], note)
+    if thickness < flange.thickness:
+        note = say("The beam is hardly deeper than its slab, which is taken as 80 % of its depth.")
+        entry.mark_assumed(["slab_thickness"], note)
+
+
+def _add_flat_slabs(entry: Entry, piece: Piece, frame: Frame, floors: Floors) -> None:
+    """Record the slabs that hold a column where no beam does, and shorten its clear length."""
+    column = Upright(piece)
+    lengths = []
+    for part in frame.assembly.parts[piece]:
+        clear = Stretch(column.foot.z + part.clear.start, column.foot.z + part.clear.end)
+        above_foot = Stretch(clear.start + 3 * POINT_TOLERANCE, clear.end)
+        taken = []
+        for slab in floors.over(column.head, above_foot):
+            top = slab.levels.end
+            is_at_head = abs(top - clear.end) < POINT_TOLERANCE
+            if is_at_head and not part.ends[1].is_held:
+                entry.put({"head_slab": slab.thickness})
+            elif top < clear.end - column.size.least_side and not slab.levels.length:
+                note = say("A slab with no beam holds the column, and shortens its clear length.")
+                entry.note(note, about="length")
+            else:
+                continue
+            taken.append(Stretch(top - slab.thickness, top))
+        lengths += [stretch.length for stretch in remaining(clear, taken)] if taken else []
+    if lengths and entry.has("length"):
+        entry.put({"length": min(entry.cells["length"], round(min(lengths)))})
+
+
+def assume_slab_bars(entries: Sequence[Entry]) -> None:
+    """Give 0.2 % of steel to each face of a slab for which no bar schedule gave bars, and mark it.
+
+    A schedule's row for a whole section may also reach beams with no slab. They lose those bars.
+    """
+    for entry in entries:
+        if not entry.has("slab_thickness"):
+            entry.clear(_SLAB_BARS)
+            continue
+        blank = [column for column in _SLAB_BARS if not entry.has(column)]
+        if blank:
+            entry.put(dict.fromkeys(blank, assumed_slab_bars(entry.cells["slab_thickness"])))
+            note = say("The slab's bars are assumed to be 0.2 % of its area in each face.")
+            entry.mark_assumed(blank, note)
