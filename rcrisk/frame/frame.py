@@ -19,7 +19,7 @@ from rcrisk.frame.seeds import position_seed, seed_pieces
 from rcrisk.frame.senses import orient_beams
 from rcrisk.frame.space import POINT_TOLERANCE, Point
 from rcrisk.frame.spans import FOOT, HEAD, Arm, Joint, Span, SpanEnd
-from rcrisk.frame.unconnected import may_belong_to, storeys_with_a_loose_head
+from rcrisk.frame.unconnected import may_belong_to, storeys_with_loose
 from rcrisk.frame.walls import WholeWall, whole_walls
 
 # The allowance in mm for the depth of a floor. A wall's `length` may be its clear height, so its
@@ -68,7 +68,8 @@ class Frame:
         self.assembly = Assembly(solids, named_supports=loose_heads)
         segments = self._segments(solids)
         self._at_node = ends_by_node(segments)
-        self._loose_storeys = storeys_with_a_loose_head(segments, self._at_node)
+        self._with_loose_columns = storeys_with_loose("column", segments, self._at_node)
+        self._with_loose_beams = storeys_with_loose("beam", segments, self._at_node)
 
         # Join the segments that continue one another, and find how each span is supported.
         self.spans = self._without_overruns(list(joined_spans(segments, self._may_be_held)))
@@ -214,12 +215,12 @@ class Frame:
         """
         span = end.span
         if span.kind != "column":
-            return self._is_supported(end) or span.storey in self._loose_storeys
-        if span.is_held_at[end.side] or (end.side == HEAD and end.end.piece.head_slab):
+            return self._is_supported(end) or span.storey in self._with_loose_columns
+        may_miss_a_beam = not self._with_loose_beams.isdisjoint((span.storey, ""))
+        if end.side == HEAD and (end.end.piece.head_slab or may_miss_a_beam):
             return True
-        if span.places:
-            return bool(self.assembly.walls_at(span.places[end.side]))
-        return False
+        is_in_wall = span.places and self.assembly.walls_at(span.places[end.side])
+        return bool(span.is_held_at[end.side] or is_in_wall)
 
     def _classify_ends(self, span: Span, unheld_ends: str | None) -> None:
         """Set a span's `is_supported_at`, `released_sides` and `unexplained_sides`.

@@ -6,6 +6,7 @@ safer than it is. So a joint that has room for such a member is reported as not 
 
 from collections.abc import Mapping, Sequence
 
+from rcrisk.frame.pieces import SIDES
 from rcrisk.frame.spans import HEAD, IN_LINE_COSINE, Joint, Span, SpanEnd, cosine
 
 
@@ -26,18 +27,21 @@ def _has_room_for(joint: Joint, span: Span) -> bool:
     return len(in_line) < 2
 
 
-def storeys_with_a_loose_head(
-    segments: Sequence[Span], at_node: Mapping[str, Sequence[SpanEnd]]
+def storeys_with_loose(
+    kind: str, segments: Sequence[Span], at_node: Mapping[str, Sequence[SpanEnd]]
 ) -> set[str]:
-    """Return the storeys that have a column with no coordinates, whose head meets no member.
+    """Return the storeys that have a loose member of one `kind`, `beam` or `column`.
 
-    Such a column could be anywhere, and so may hold any beam of its storey.
+    A loose member has no coordinates, and has an end that meets nothing: a column's head, or either
+    end of a beam that is not pinned there. It could be anywhere, so the other kind of member is not
+    joined across any node of its storey.
     """
     storeys = set()
-    for column in segments:
-        meets_something = column.nodes and len(at_node[column.nodes[HEAD]]) > 1
-        if column.kind == "column" and not (column.places or meets_something):
-            storeys.add(column.storey)
+    for span in segments:
+        if span.kind == kind and not span.places:
+            sides = [HEAD] if kind == "column" else [s for s in SIDES if not span.is_pinned(s)]
+            if any(not span.nodes or len(at_node[span.nodes[side]]) == 1 for side in sides):
+                storeys.add(span.storey)
     return storeys
 
 
