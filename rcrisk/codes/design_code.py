@@ -57,7 +57,8 @@ class DesignCode:
     gamma_s: float  # the partial factor on steel, likewise
     stress_block: Callable[[float, float], StressBlock]  # from f_ck and f_cd, in MPa
     overstrength: FixedFactors | ProbableStress  # how the code estimates M_p from M_r
-    # Whether a beam's M_r at a joint counts its whole slab, when no flange width is given.
+    # Whether capacity design counts a beam's whole slab and its bars, when no flange width is
+    # given: in the moments at the beam's ends, and in the force of its bars on a joint.
     counts_slab_at_joints: bool
     # Whether its beams are designed in flexure to TS 500, which is all that `rcrisk design` does.
     designs_to_ts500: bool

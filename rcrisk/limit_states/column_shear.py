@@ -210,7 +210,7 @@ class ColumnShear(JointBatches, ShearModel, LimitState):
         # The variables.
         if members.beam:
             both_senses = both_ways(members.beam)
-            beams = strongest_sway(both_senses, self.beams or 2, design_moment_of)
+            beams = strongest_sway(both_senses, self.beams or 2)
             assembly = self.assembly()
             sources = assembly.add_member(column, "column", "columns")
             labelled = {"column": column, **both_senses}

@@ -40,7 +40,6 @@ from rcrisk.limit_states.limit_state import (
     Labels,
     LimitState,
     Members,
-    design_moment_of,
     probable_moment_of,
 )
 from rcrisk.mechanics.model import Values
@@ -214,7 +213,7 @@ class JointShear(JointBatches, LimitState):
         assert column
         rules = design_rules(beam, self.name, beam.settings.code.edition.joint_shear)
         both_senses = both_ways(beam)
-        beams = strongest_sway(both_senses, self.beams, design_moment_of)
+        beams = strongest_sway(both_senses, self.beams)
         panel = self._panel(beam, column)
         if self.storey_height and self.storey_height < 2 * beam.layout.height:
             advice = (

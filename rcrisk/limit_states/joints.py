@@ -4,15 +4,16 @@ When a frame sways, the beam on one side of a joint hogs and the beam on the oth
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import reduce
 from typing import Annotated, Any
 
 from rcrisk.base.arrays import Real, maximum
 from rcrisk.base.keys.blocks import Block, whole
 from rcrisk.limit_states.assembly import Assembly, Batches
-from rcrisk.limit_states.limit_state import MemberResponse
+from rcrisk.limit_states.limit_state import MemberResponse, design_moment_of
 from rcrisk.members.member import Member
+from rcrisk.members.web import with_counted_slab
 
 OneOrTwo = Annotated[int, whole(1, 2)]
 
@@ -43,7 +44,8 @@ class JointBatches(Block):
 def both_ways(beam: Member) -> dict[str, Member]:
     """Return two copies of a beam, bent in opposite senses, under the keys "hogging" and "sagging".
 
-    Raises KeyProblem if the section's shape is not a beam's, or if its load has an angle.
+    Their M_r counts any slab as the code's capacity design does. Raises KeyProblem if the section's
+    shape is not a beam's, or if its load has an angle.
     """
     if beam.settings.section.kind:
         raise beam.problem("section.shape", "must describe the beam here. Use rectangle or tee.")
@@ -51,6 +53,7 @@ def both_ways(beam: Member) -> dict[str, Member]:
     if load.inclined:
         advice = "here the beam bends in sagging and in hogging. Only a column can have an angle."
         raise beam.problem("load.angle", advice)
+    beam = with_counted_slab(beam)
     return {way: beam.with_load(load.in_bending(way)) for way in ("hogging", "sagging")}
 
 
@@ -70,17 +73,16 @@ def largest_of(demands: Iterable[Real]) -> Real:
     return reduce(maximum, demands)
 
 
-def strongest_sway(
-    beams: Mapping[str, Member], beam_count: int, M_r_of: Callable[[Member], float]
-) -> dict[str, Member]:
+def strongest_sway(beams: Mapping[str, Member], beam_count: int) -> dict[str, Member]:
     """Return those of `beams` that hinge in the sway with the largest sum of design moments.
 
-    `beams` are keyed by their sense, as `both_ways` gives them. `M_r_of` gives one beam's moment.
+    `beams` are keyed by their sense, as `both_ways` gives them. Raises KeyProblem if the beam has
+    no M_r in one of them.
     """
 
     def total_M_r(senses: tuple[str, ...]) -> float:
         # Rounding lets hogging win where the two senses are equally strong.
-        return round(sum(M_r_of(beams[sense]) for sense in senses), 6)
+        return round(sum(design_moment_of(beams[sense]) for sense in senses), 6)
 
     return {sense: beams[sense] for sense in max(sways(beam_count), key=total_M_r)}
 

@@ -40,7 +40,6 @@ from rcrisk.limit_states.limit_state import (
 )
 from rcrisk.mechanics.model import Values
 from rcrisk.members.member import Member
-from rcrisk.members.web import beam_M_r_at_joint
 
 
 class _Design(NamedTuple):
@@ -150,7 +149,7 @@ class StrongColumn(LimitState):
         With two beams, one hogs and the other sags. A single beam is tried in both senses.
         """
         both_senses = both_ways(members.main)
-        beams = strongest_sway(both_senses, self.beams, beam_M_r_at_joint)
+        beams = strongest_sway(both_senses, self.beams)
         assert members.column
         columns = {"below": members.column}
         warnings: list[str] = []
@@ -162,12 +161,10 @@ class StrongColumn(LimitState):
         edition = members.main.settings.code.edition
         rules = design_rules(members.main, self.name, edition.strong_column)
         M_r_columns = sum(map(design_moment_of, columns.values()))
-        for beam in beams.values():
-            design_moment_of(beam)  # called only to raise KeyProblem if the beam has no M_r
         check = strong_column.code_check(
             rules,
             M_r_columns=M_r_columns,
-            M_r_beams=sum(map(beam_M_r_at_joint, beams.values())),
+            M_r_beams=sum(map(design_moment_of, beams.values())),
             axial_ratio_below=members.column.settings.axial_ratio,
             axial_ratio_above=axial_ratio_above,
         )

@@ -98,21 +98,25 @@ def web_of(member: Member) -> Web:
     )
 
 
-def beam_M_r_at_joint(beam: Member) -> float:
-    """Return a beam's M_r in kNm for the sum of moments at a joint, or 0 if it has no M_r.
+def with_counted_slab(beam: Member) -> Member:
+    """Return `beam` with as much of its slab in M_r as its code's capacity design counts.
 
-    Some codes count the whole slab there, unless the config gives an effective width.
+    Some codes count the slab and its bars. A tee then gets its slab's whole width as its
+    `code.flange_width`, unless the config gives one. Every check takes its beams from here, so the
+    beam's shear, the columns' moments and the joint's shear all rest on the same bars.
     """
-    code = beam.settings.code
-    if code.edition.counts_slab_at_joints and not code.flange_width and beam.M_r_flanged:
-        return beam.M_r_flanged
-    return beam.M_r or 0.0
+    code = beam.given.code
+    slab = beam.settings.section.flange
+    if not slab or code.flange_width or not code.edition.counts_slab_at_joints:
+        return beam
+    with_slab = code.model_copy(update={"flange_width": slab["width"]})
+    return beam.with_settings(beam.given.model_copy(update={"code": with_slab}))
 
 
 def yield_force(beam: Member) -> float:
     """Return A_s f_yk in kN: the yield force of the bars on a beam's tension side of mid-height.
 
-    Side bars are left out, and a slab's bars count only within the config's `code.flange_width`.
+    Side bars are left out, and a slab's bars count only within the beam's `code.flange_width`.
     """
     settings = beam.settings
     middle = beam.layout.height / 2

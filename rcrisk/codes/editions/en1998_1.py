@@ -399,7 +399,7 @@ EC8_DCM = DesignCode(
     stress_block=en1992.stress_block,
     # The code gives walls no such factor, so they take the columns'.
     overstrength=FixedFactors(beam=1.0, column=1.1, wall=1.1),
-    counts_slab_at_joints=False,
+    counts_slab_at_joints=True,  # 5.2.3.3(3)
     designs_to_ts500=False,
     detailing=EurocodeDetailing(
         _ClassLimits(
@@ -424,7 +424,7 @@ EC8_DCH = DesignCode(
     gamma_s=1.15,
     stress_block=en1992.stress_block,
     overstrength=FixedFactors(beam=1.2, column=1.3, wall=1.3),
-    counts_slab_at_joints=False,
+    counts_slab_at_joints=True,  # 5.2.3.3(3)
     designs_to_ts500=False,
     detailing=EurocodeDetailing(
         _ClassLimits(
