@@ -20,7 +20,7 @@ from rcrisk.members.directions import directions_of
 from rcrisk.members.member import Member
 from rcrisk.members.revisions import HoopSet, with_bars_of_at_least, with_hoops
 from rcrisk.members.settings import Load
-from rcrisk.members.web import web_of
+from rcrisk.members.web import web_of, with_counted_slab
 
 # The angles of bending, in degrees.
 SAGGING = 0.0
@@ -209,7 +209,8 @@ class Sections:
         load that is wanted.
         """
         if angle == SAGGING:
-            return _revised_member(design)
+            member = _revised_member(design)
+            return with_counted_slab(member) if member.settings.member == "beam" else member
         member = self._bent_member(design, SAGGING)
         return member.with_load(_at_angle(member.given.load, angle))
 

@@ -16,7 +16,6 @@ from rcrisk.checks import column_shear, strong_column
 from rcrisk.checks.strong_column import BeamMoment, StrongColumnCheck
 from rcrisk.codes.quantities import BeamEndJoint, ColumnEndJoint
 from rcrisk.frame.spans import Joint, Span, SpanEnd
-from rcrisk.members.web import beam_M_r_at_joint
 
 # The two senses of sway: 1 along its direction, and -1 against it.
 SENSES = (1, -1)
@@ -96,7 +95,7 @@ class Sway:
 
         A slab's bars count as the design code requires at a joint.
         """
-        return sum(beam.cosine * beam_M_r_at_joint(beam.section.member) for beam in self.beams)
+        return sum(beam.cosine * beam.section.M_r for beam in self.beams)
 
     @cached_property
     def beams_probable(self) -> float:

@@ -118,6 +118,14 @@ class Member:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """All the warnings about the member's input and design that do not need the solver."""
+        return *self.input_warnings, *_slab_warnings(self)
+
+    @cached_property
+    def input_warnings(self) -> tuple[str, ...]:
+        """The member's `warnings`, without the one that M_p counts a slab which M_r leaves out.
+
+        That is so for nearly every beam of a building, where the code decides what M_r counts.
+        """
         return (
             *self.notes,
             *self.fit_warnings,
@@ -297,7 +305,7 @@ def _loaded_member(given: MemberSettings, section: _Section, randomness: _Random
 
 
 def _moment_warnings(member: Member) -> Iterator[str]:
-    """Yield warnings about an M_r that does not exist, or that a slab makes hard to compare."""
+    """Yield warnings about an M_r that does not exist, or a slab that is bent in its own plane."""
     settings = member.settings
     if settings.section.flange and settings.load.inclined:
         yield say(
@@ -309,9 +317,14 @@ def _moment_warnings(member: Member) -> Iterator[str]:
             "At design strengths the section has no moment under this axial load, so M_r "
             "and M_p/M_r are not defined."
         )
+
+
+def _slab_warnings(member: Member) -> Iterator[str]:
+    """Yield a warning if a tee's M_r leaves out a slab that would change it by over 1 %."""
+    if member.M_r is None or member.settings.code.flange_width:
         return
     flanged = member.M_r_flanged
-    if flanged and not settings.code.flange_width and abs(flanged / member.M_r - 1) > 0.01:
+    if flanged and abs(flanged / member.M_r - 1) > 0.01:
         yield say(
             "M_r counts the web alone ({:.4g} kNm), but M_p counts the slab too. With the slab "
             "M_r is {:.4g} kNm. If the design counted it, set code.flange_width.",

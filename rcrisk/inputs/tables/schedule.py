@@ -278,7 +278,7 @@ class Schedule:
         names_by_note: dict[str, dict[str, None]] = {}
         for hinge in self.hinges:
             config = hinge.config
-            notes = config.member.warnings if all_warnings else config.expanded.notes
+            notes = config.member.input_warnings if all_warnings else config.expanded.notes
             for note in notes:
                 names_by_note.setdefault(note, {})[hinge.rows[0].name] = None
         return names_by_note

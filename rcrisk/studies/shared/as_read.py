@@ -78,7 +78,7 @@ def members_as_read(base: Config, hinges: list[Hinge]) -> tuple[list[AsRead], li
                 values=reading.values,
                 marks=reading.marks,
                 least_axial=min(axial_loads),
-                notes=list(dict.fromkeys(config.member.warnings)),
+                notes=list(dict.fromkeys(config.member.input_warnings)),
                 drawing=reading.drawing,
             )
         )
