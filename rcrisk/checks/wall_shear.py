@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from rcrisk.base.arrays import Real, minimum
+from rcrisk.base.language import say
 from rcrisk.checks.code_check import CodeCheckInShear
 from rcrisk.codes.capacity_rules import NO_SAFETY_FACTORS, WallShearRules
+from rcrisk.codes.detailing import LIMIT_TOLERANCE
 from rcrisk.codes.quantities import (
     ROUNDING,
     AnalysedShears,
@@ -18,6 +20,7 @@ from rcrisk.codes.quantities import (
     WallSystem,
     WallWeb,
 )
+from rcrisk.geometry.reinforcement import Group
 
 # Above this M_r / M_d, the design earthquake is unlikely to yield the base.
 SELDOM_YIELDS = 3.0
@@ -74,6 +77,12 @@ class WallBase(NamedTuple):
     code_factor: float  # the M_p / M_r that the code assumes
     M_d: float  # kNm, the moment from the designer's analysis
 
+    def design_shear(
+        self, rules: WallShearRules, system: WallSystem, analysis: AnalysedShears
+    ) -> float:
+        """Return the code's V_e in kN for a storey with the shears `analysis`, with no envelope."""
+        return rules.design_shear(self.web, system, self.M_r / self.M_d, self.code_factor, analysis)
+
 
 @dataclass(frozen=True, kw_only=True)
 class WallCheck(CodeCheckInShear):
@@ -87,7 +96,17 @@ class WallCheck(CodeCheckInShear):
     M_r_over_M_d: float  # at the base
     wall_height: float  # mm, H_w of the whole wall
     slenderness: float  # H_w / l_w, at the base
-    input_warnings: tuple[str, ...]  # the warnings of the code's rules about the wall's inputs
+    has_close_bars: bool  # whether the horizontal bars are as close as the code requires
+    input_warnings: tuple[str, ...]  # the warnings about the wall's inputs
+
+    @property
+    def passes(self) -> bool:
+        """Whether the wall is strong enough, and has the horizontal bars that the code requires."""
+        return self.shear.passes and self.has_close_bars
+
+    def facts(self) -> dict[str, float]:
+        """Return the shear check's numbers, its utilisation and the terms of V_e, for storing."""
+        return super().facts() | {"passes": self.passes}
 
     def demand_terms(self) -> dict[str, float]:
         """Return the wall's M_d, V_d, M_r / M_d, height and slenderness, by their stored names."""
@@ -100,24 +119,45 @@ class WallCheck(CodeCheckInShear):
         }
 
 
+def _spacing_warning(rules: WallShearRules, bars: Group) -> str | None:
+    """Return a warning if a wall's horizontal `bars` are too far apart for the code, or else None.
+
+    Bars that are given only by their ratio have no spacing to check.
+    """
+    widest = rules.widest_bar_spacing(bars.diameter)
+    if not bars.spacing or bars.spacing <= widest * LIMIT_TOLERANCE:
+        return None
+    return say(
+        "The wall's horizontal bars are {:.0f} mm apart, and so fail the code's check, which "
+        "allows {:.0f} mm.",
+        bars.spacing,
+        widest,
+    )
+
+
 def code_check(
     rules: WallShearRules,
     web: WallWeb,
     *,
+    bars: Group,
     base: WallBase,
     system: WallSystem,
     M_d: float,
     analysis: AnalysedShears,
+    least_V_e: float = 0.0,
 ) -> tuple[WallCheck, WallWeb]:
     """Return the design code's shear check of one storey of a wall, and that storey's web.
 
-    `web`, `M_d` in kNm and the shears in `analysis` belong to the storey that is checked, which may
-    be the base itself. `base` is the section that hinges, whose M_r / M_d amplifies the design
-    shear V_e. The web is returned with its `shear_ratio`, M_d / (V_e l_w), filled in.
+    `web`, the horizontal `bars`, `M_d` in kNm and the shears in `analysis` belong to the storey that
+    is checked, which may be the base itself. `base` is the section that hinges, whose M_r / M_d
+    amplifies the design shear V_e. `least_V_e` is the code's envelope in this storey, in kN. The web
+    is returned with its `shear_ratio` and its `shear_at_M_r` filled in.
     """
     M_r_over_M_d = base.M_r / base.M_d
-    V_e = rules.design_shear(base.web, system, M_r_over_M_d, base.code_factor, analysis)
-    web = web._replace(shear_ratio=1e3 * M_d / (V_e * web.l_w))
+    V_e = max(base.design_shear(rules, system, analysis), least_V_e)
+    web = web._replace(
+        shear_ratio=1e3 * M_d / (V_e * web.l_w), shear_at_M_r=M_r_over_M_d * analysis.combined
+    )
     strengths = rules.strengths(web, float(system.coupled))
     shear = ShearCheck(
         V_e=V_e,
@@ -126,6 +166,10 @@ def code_check(
         stirrups_needed=rules.least_horizontal_ratio * web.b_w,
         stirrups_provided=web.rho_h * web.b_w,
     )
+    warnings = list(rules.input_warnings(web, system))
+    too_far_apart = _spacing_warning(rules, bars)
+    if too_far_apart:
+        warnings.append(too_far_apart)
     check = WallCheck(
         shear=shear,
         M_d=base.M_d,
@@ -133,6 +177,7 @@ def code_check(
         M_r_over_M_d=M_r_over_M_d,
         wall_height=base.web.H_w,
         slenderness=base.web.slenderness,
-        input_warnings=tuple(rules.input_warnings(base.web, system)),
+        has_close_bars=too_far_apart is None,
+        input_warnings=tuple(warnings),
     )
     return check, web

@@ -193,6 +193,17 @@ class WallShearRules(Rules):
     least_horizontal_ratio: ClassVar[float]  # the code's minimum for the horizontal bars' rho_h
 
     @abstractmethod
+    def widest_bar_spacing(self, diameter: float) -> float:
+        """Return the largest spacing allowed for a wall's horizontal bars of `diameter`, in mm."""
+
+    @abstractmethod
+    def has_shear_envelope(self, wall: WallWeb, system: WallSystem) -> bool:
+        """Return whether the shear in a wall's upper storeys has the base's as a lower bound.
+
+        `wall` is the section at the base. `checks.wall_envelope` gives that bound.
+        """
+
+    @abstractmethod
     def higher_modes(self, wall: WallWeb, system: WallSystem) -> HigherModes:
         """Return the code's amplification of a wall's shear by higher modes, before any cap."""
 
@@ -209,7 +220,7 @@ class WallShearRules(Rules):
 
         `wall` is the section at the base. `M_r_over_M_d` is the design strength in bending there,
         divided by the moment from the analysis. `code_factor` is the code's M_p / M_r. `analysis`
-        has the shears of the storey that is checked.
+        has the shears of the storey that is checked. Any envelope is applied to the result later.
         """
 
     @abstractmethod
@@ -221,4 +232,7 @@ class WallShearRules(Rules):
 
     @abstractmethod
     def input_warnings(self, wall: WallWeb, system: WallSystem) -> Iterator[str]:
-        """Yield a warning for each input on a wall that is assumed, or is easily given wrongly."""
+        """Yield a warning for each input on a wall that is assumed, or is easily given wrongly.
+
+        There is also one for each rule of capacity design that applies, and is not checked.
+        """

@@ -29,6 +29,10 @@ class WallSizes(NamedTuple):
     l_w: float  # its length
     b_w: float  # its thickness
     boundary_length: float  # of the boundary zone at each end
+    # The spacing of the web's vertical bars in each curtain, which is the web's whole length if it
+    # has none. None if the bars are given only by their area.
+    web_spacing: float | None
+    web_diameter: float | None  # of the thinnest of those bars, or None if there are none
 
 
 class HingeZone(NamedTuple):
@@ -62,9 +66,17 @@ class HoopCage(NamedTuple):
     height: float
     effective_depth: float  # of a beam: the lesser of those in sagging and in hogging
     smallest_bar: float  # the diameter of the thinnest longitudinal bar that it holds
+    f_yk: float  # MPa, of the longitudinal bars
     # The confinement ratio: a circle's volumetric rho_s, or else the lesser A_sh / (s b_k) of the
     # two directions.
     ratio: float
+
+    @property
+    def leg_gap(self) -> float:
+        """The largest distance in mm between a rectangular cage's legs, if they are evenly spaced."""
+        across = self.core_width / max(self.legs_vertical - 1, 1)
+        up = self.core_height / max(self.legs_horizontal - 1, 1)
+        return max(across, up)
 
 
 class Practice(NamedTuple):
@@ -135,6 +147,16 @@ class Detailing(ABC):
                 cage.spacing,
                 widest,
                 self.title,
+            )
+
+    def web_bar_warnings(self, wall: WallSizes, widest: float) -> Iterator[str]:
+        """Yield a warning if the vertical bars of a wall's web are over `widest` mm apart."""
+        if wall.web_spacing and wall.web_spacing > widest * LIMIT_TOLERANCE:
+            yield say(
+                "The vertical bars of the wall's web are {:.0f} mm apart; {} allows {:.0f} mm.",
+                wall.web_spacing,
+                self.title,
+                widest,
             )
 
     def axial_warnings(self, ratio: float, most: float, strength: str) -> Iterator[str]:

@@ -10,6 +10,8 @@ from rcrisk.base.arrays import Real
 # These two rules of theta_um are from memory.
 MOST_SLENDER = 9.0  # a larger L_V / h counts as this
 WALL_FACTOR = 0.6  # a wall has this share of the formula's value
+# The shear term of a wall's yield rotation in equation A.11b, also from memory.
+WALL_SHEAR_ROTATION = 0.0013
 
 
 def V_Rc(f_c: Real, b_w: Real, d: Real, A_s: Real, sigma_cp: Real) -> Real:
@@ -31,18 +33,20 @@ def V_Rc(f_c: Real, b_w: Real, d: Real, A_s: Real, sigma_cp: Real) -> Real:
 
 
 def theta_y_terms(
-    phi_y: Real, L_V: Real, shift: Real, h: Real, d_b: Real, f_y: Real, f_c: Real
+    phi_y: Real, L_V: Real, shift: Real, h: Real, d_b: Real, f_y: Real, f_c: Real, *, is_wall: bool
 ) -> tuple[Real, Real, Real]:
     """Return the yield rotations from bending, from shear and from the bars' slip: equation A.10b.
 
         theta_y = phi_y (L_V + a_V z) / 3 + 0.0014 (1 + 1.5 h / L_V) + phi_y d_b f_y / (8 sqrt(f_c))
+
+    A wall has equation A.11b, in which the second term is 0.0013.
 
     `phi_y` is the curvature at first yield, in 1/mm. `L_V` is the shear span, `h` the section's
     depth and `d_b` the diameter of the tension bars, in mm. `shift` is a_V z: the lever arm in mm
     if the web cracks in shear before the bars yield, and else 0. `f_y` and `f_c` are in MPa.
     """
     bending = phi_y * (L_V + shift) / 3
-    shear = 0.0014 * (1 + 1.5 * h / L_V)
+    shear = WALL_SHEAR_ROTATION if is_wall else 0.0014 * (1 + 1.5 * h / L_V)
     slip = phi_y * d_b * f_y / (8 * f_c**0.5)
     return bending, shear, slip
 

@@ -110,7 +110,10 @@ class WallWeb(NamedTuple):
     f_c: Real
     f_yw: Real  # the yield stress of the horizontal bars
     H_w: Real  # the height of the whole wall
-    shear_ratio: Real = 2.0  # M_d / (V_e l_w), which is filled in once V_e is known
+    axial: Real = 0.0  # kN, positive in compression
+    # The last two fields depend on the forces, and are filled in by the code's check.
+    shear_ratio: Real = 2.0  # M_d / (V_e l_w)
+    shear_at_M_r: Real = 0.0  # kN, the shear when the base reaches M_r: V_d M_r / M_d
 
     @property
     def slenderness(self) -> Real:

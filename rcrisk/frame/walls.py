@@ -5,6 +5,7 @@ is its height in that storey, not its length in plan.
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from rcrisk.frame.space import POINT_TOLERANCE, Point, Space
@@ -55,49 +56,104 @@ class WallFinder:
         return walls
 
 
-class WholeWall(NamedTuple):
-    """All the storeys of a wall, from the one in which it hinges up to its top."""
+class Levels(NamedTuple):
+    """Where one storey of a wall lies, in mm above the wall's base.
 
-    base: Span  # the storey that hinges, which is normally the one with the largest M_d
-    height: float  # mm, from the foot of the base to the top of the wall
-    storeys: int  # the number of storeys within `height`
-    height_below: float  # mm, of any storeys under the base, such as a basement's
-
-
-def _M_d(wall: Span) -> float | None:
-    """Return the largest analysis moment in one storey of a wall, in kNm, or None if not given.
-
-    The piece's `forces` already hold the maximum of each force over its rows in the table.
+    If its place is not certain, these are the lowest that its foot and the highest that its top can
+    be.
     """
-    return wall.first_piece.forces.M_d
+
+    foot: float
+    top: float
+
+
+class WholeWall(NamedTuple):
+    """All the storeys of one wall, in their order from the bottom up."""
+
+    # The storeys at each level, from the lowest. Those whose order cannot be told share a level.
+    levels: tuple[tuple[Span, ...], ...]
+    has_coordinates: bool  # if not, the order was inferred from the forces
+
+    @property
+    def storeys(self) -> list[Span]:
+        """All the wall's storeys, from the lowest to the highest."""
+        return [storey for level in self.levels for storey in level]
+
+    def storeys_below(self, base: Span) -> list[Span]:
+        """Return the storeys that are known to lie under the storey `base`, such as a basement."""
+        below: list[Span] = []
+        for level in self.levels:
+            if base in level:
+                break
+            below += level
+        return below
+
+    def storeys_from(self, base: Span) -> list[Span]:
+        """Return the storey `base`, and all those that lie above it or may do so."""
+        return self.storeys[len(self.storeys_below(base)) :]
+
+    def _drawn_height(self, base: Span) -> float:
+        """Return the height in mm from the foot of `base` to the top of the table's last storey."""
+        if self.has_coordinates:
+            return self.storeys[-1].wall_top - base.wall_top + base.length
+        return sum(storey.length for storey in self.storeys_from(base))
+
+    def height_from(self, base: Span) -> float:
+        """Return the wall's height H_w in mm, if it hinges at the foot of the storey `base`.
+
+        It is the `wall_height` that the table gives for that storey, or else that of its storeys.
+        """
+        return base.first_piece.wall_height or self._drawn_height(base)
+
+    def levels_from(self, base: Span) -> dict[Span, Levels]:
+        """Return how high above the foot of `base` that storey and each one above it lie.
+
+        Without coordinates the storeys are stacked in their order. If they then fall short of the
+        wall's given height, those that the table leaves out could be anywhere above the base.
+        """
+        levels = {base: Levels(foot=0.0, top=base.length)}
+        above = [storey for storey in self.storeys_from(base) if storey is not base]
+        if self.has_coordinates:
+            for storey in above:
+                top = storey.wall_top - base.wall_top + base.length
+                levels[storey] = Levels(foot=top - storey.length, top=top)
+            return levels
+        left_out = max(self.height_from(base) - self._drawn_height(base), 0.0)
+        foot = base.length
+        for level in self.levels:
+            stacked = [storey for storey in level if storey in above]
+            top = foot + sum(storey.length for storey in stacked)
+            levels |= dict.fromkeys(stacked, Levels(foot=foot, top=top + left_out))
+            foot = top
+        return levels
+
+
+def _largest_axial(wall: Span) -> float:
+    """Return the largest compression on one storey of a wall in kN, or 0 if it has no load."""
+    return max((load.axial for end in wall.drawn_ends for load in end.loads), default=0.0)
 
 
 def _whole_wall(storeys: Sequence[Span]) -> WholeWall:
-    """Return the base, height and number of storeys of the wall that `storeys` make up.
+    """Return the wall that `storeys` make up, whatever their order and their names are.
 
-    The base is the storey with the largest M_d. If all the storeys have coordinates, those under
-    the base count only in `height_below`, and a lowest storey with no M_d becomes the base. A
-    `wall_height` that the table gives for the base overrides the computed height.
+    If they all have coordinates, those give their order. If not, the lower of two storeys is the
+    one with the larger axial load, failing that the larger M_d, and failing that the larger V_d.
+    The axial loads are ignored if a storey could not be read, since it then has none.
     """
-    base = max(storeys, key=lambda storey: _M_d(storey) or 0.0)
-    tops = {storey: storey.wall_top for storey in storeys if storey.places}
-    if len(tops) == len(storeys):
-        lowest = min(storeys, key=tops.__getitem__)
-        if _M_d(lowest) is None:  # the hinge may well be there, so the wall cannot be checked
-            base = lowest
-        height_below = sum(storey.length for storey in storeys if tops[storey] < tops[base])
-        storeys = [storey for storey in storeys if tops[storey] >= tops[base]]
-        height = max(tops.values()) - tops[base] + base.length
-    else:
-        height_below = 0.0
-        height = sum(storey.length for storey in storeys)
-    given_height = base.first_piece.wall_height
-    return WholeWall(
-        base=base,
-        height=height if given_height is None else given_height,
-        storeys=len({storey.storey for storey in storeys}),
-        height_below=height_below,
-    )
+    has_coordinates = all(storey.places for storey in storeys)
+    has_loads = not any(storey.first_piece.problem for storey in storeys)
+
+    def upwards(storey: Span) -> tuple[float, ...]:
+        """Return a key that is larger for a higher storey."""
+        if has_coordinates:
+            return (storey.wall_top,)
+        forces = storey.first_piece.forces
+        axial = _largest_axial(storey) if has_loads else 0.0
+        return -axial, -(forces.M_d or 0.0), -(forces.V_d or 0.0)
+
+    in_order = sorted(storeys, key=upwards)
+    levels = tuple(tuple(level) for _, level in groupby(in_order, key=upwards))
+    return WholeWall(levels=levels, has_coordinates=has_coordinates)
 
 
 class _PlacedStorey(NamedTuple):

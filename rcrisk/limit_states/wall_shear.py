@@ -145,6 +145,7 @@ class WallShear(WallOptions, LimitState):
         check, web = wall_shear.code_check(
             rules,
             web,
+            bars=self.horizontal_bars[0],
             base=WallBase(web=web, M_r=M_r, code_factor=wall.factor or 0.0, M_d=self.M_d),
             system=system,
             M_d=self.M_d,
@@ -160,7 +161,7 @@ class WallShear(WallOptions, LimitState):
         assembly = formulation.assembly
         assembly.add("shear_model_factor", self.shear_model_factor, "shear_model_factor", 1.0)
         return formulation._replace(
-            facts=facts | check.shear.facts(),
+            facts=facts | check.shear.facts() | {"passes": check.passes},
             warnings=[
                 *code_check_warnings(check.shear),
                 *self._force_warnings(M_r),

@@ -6,7 +6,7 @@ from rcrisk.codes import ts500
 from rcrisk.codes.detailing import BeamSteel, HingeZone, HoopCage, WallSizes
 from rcrisk.geometry.layout import SIDE, Layout
 from rcrisk.geometry.shape import DrawnCage
-from rcrisk.geometry.shapes.wall import Wall
+from rcrisk.geometry.shapes.wall import WEB, Wall
 from rcrisk.materials.concrete.law import Cage
 from rcrisk.members.design_strength import beam_ratios, has_beam_ratios
 from rcrisk.members.section_model import cage_of
@@ -39,12 +39,34 @@ def _beam_steel(settings: MemberSettings, layout: Layout) -> BeamSteel | None:
     return BeamSteel(rho=ratios.rho, rho_compression=ratios.rho_compression, ts500_limits=limits)
 
 
+def _wall_sizes(wall: Wall) -> WallSizes:
+    """Return a straight wall's sizes, with the spacing and the diameter of its web's vertical bars.
+
+    Several groups of bars are taken to alternate. Bars that are given by their count stand in two
+    curtains, evenly spaced between the boundary zones.
+    """
+    groups = wall.groups_at(WEB)
+    web_length = wall.length - 2 * wall.boundary.length
+    spacing = None
+    if not any(group.area or group.ratio for group in groups):
+        counted_pairs = sum(group.count or 0 for group in groups) / 2
+        per_mm = sum(1 / group.spacing for group in groups if group.spacing)
+        if per_mm and web_length:
+            spacing = min(1 / (per_mm + counted_pairs / web_length), web_length)
+        else:
+            spacing = web_length / (counted_pairs + 1)
+    return WallSizes(
+        l_w=wall.length,
+        b_w=wall.thickness,
+        boundary_length=wall.boundary.length,
+        web_spacing=spacing,
+        web_diameter=min((group.diameter for group in groups), default=None),
+    )
+
+
 def _hinge_zone(settings: MemberSettings, layout: Layout) -> HingeZone:
     """Return the section's strengths, areas and axial load ratio, for the detailing rules."""
     shape = settings.section
-    wall = None
-    if isinstance(shape, Wall):
-        wall = WallSizes(l_w=layout.height, b_w=layout.width, boundary_length=shape.boundary.length)
     return HingeZone(
         kind=settings.member or "",
         f_ck=settings.concrete.f_ck,
@@ -55,7 +77,7 @@ def _hinge_zone(settings: MemberSettings, layout: Layout) -> HingeZone:
         steel_area=sum(row.area for row in layout.rows),
         is_free_form=shape.free_form,
         beam_steel=_beam_steel(settings, layout),
-        wall=wall,
+        wall=_wall_sizes(shape) if isinstance(shape, Wall) else None,
     )
 
 
@@ -104,6 +126,7 @@ def hoop_cage(settings: MemberSettings, layout: Layout, drawn: DrawnCage) -> Hoo
         height=height,
         effective_depth=_lesser_effective_depth(settings, layout) or depth_to_corner_bar,
         smallest_bar=smallest_bar,
+        f_yk=settings.steel.f_yk,
         ratio=cage.rho_s if cage.circular else min(cage.rho_x, cage.rho_y),
     )
 

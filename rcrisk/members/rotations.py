@@ -110,7 +110,9 @@ def rotations(section: HingeSection, values: Columns, curves: Idealised, b: floa
     V_Rc = en1998_3.V_Rc(f_c, section.b_w, section.d, section.A_s, sigma_cp=axial / gross_area)
     a_V = 1 * (1e6 * curves.M_first >= L_s * V_Rc)
     phi_first = curves.curvature_first / 1e3
-    theta_y_en1998_terms = en1998_3.theta_y_terms(phi_first, L_s, a_V * z, h, d_b, f_y, f_c)
+    theta_y_en1998_terms = en1998_3.theta_y_terms(
+        phi_first, L_s, a_V * z, h, d_b, f_y, f_c, is_wall=section.wall
+    )
 
     # The ultimate rotation of EN 1998-3.
     nu = axial / (b * h * f_c)
@@ -133,6 +135,7 @@ def rotations(section: HingeSection, values: Columns, curves: Idealised, b: floa
         "d_b": d_b,
         "b_w": section.b_w,
         "eta": section.eta,
+        "wall": float(section.wall),
         "f_c": f_c,
         "f_y": f_y,
         "f_yw": f_yw,

@@ -203,4 +203,5 @@ def wall_of(member: Member, horizontal_bars: Group, height: float) -> WallWeb:
         f_c=settings.concrete.f_ck,
         f_yw=f_yw,
         H_w=height,
+        axial=member.model.nominal["axial"],
     )

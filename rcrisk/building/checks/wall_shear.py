@@ -4,11 +4,14 @@ The base is the storey in which the wall hinges. M_d and V_d are the moment and 
 designer's analysis, and V_e is the code's design shear. Units are mm, kN and kNm.
 """
 
-from collections.abc import Iterator, Mapping
-from typing import NamedTuple, TypeGuard
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import TypeGuard
 
 from rcrisk.base.errors import listed
 from rcrisk.base.language import say
+from rcrisk.building import wall_hinges
 from rcrisk.building.building import Building
 from rcrisk.building.check import BuildingCheck, NotCheckable
 from rcrisk.building.findings import Finding, Situation, Trial
@@ -16,7 +19,9 @@ from rcrisk.building.probabilities import demand_ratio
 from rcrisk.building.sampling import identity
 from rcrisk.building.sections import SAGGING
 from rcrisk.building.sway import SENSES
-from rcrisk.checks import wall_shear
+from rcrisk.building.wall_hinges import Case, WallHinge, shears_with
+from rcrisk.checks import wall_envelope, wall_shear
+from rcrisk.checks.wall_envelope import StoreyShear
 from rcrisk.checks.wall_shear import WallBase
 from rcrisk.codes.design_code import DesignCode
 from rcrisk.codes.quantities import AnalysedShears
@@ -24,6 +29,7 @@ from rcrisk.frame.spans import Joint, Span
 from rcrisk.frame.walls import WholeWall
 from rcrisk.geometry.reinforcement import Group
 from rcrisk.members.as_built import AsBuilt
+from rcrisk.members.design_strength import design_moment
 from rcrisk.members.web import wall_of
 
 
@@ -41,12 +47,8 @@ def horizontal_bars(building: Building, wall: Span) -> Group:
     return piece.horizontal_bars
 
 
-def _require_forces(wall: Span, whole: WholeWall) -> None:
-    """Raise NotCheckable if an input for the shear check of the wall storey `wall` is missing.
-
-    The storey needs its V_d and its horizontal bars. The base of `whole`, the wall that the storey
-    belongs to, needs a readable section and its M_d.
-    """
+def _require_inputs(wall: Span) -> None:
+    """Raise NotCheckable if the wall storey `wall` has no V_d, or no horizontal bars."""
     piece = wall.first_piece
     blank = []
     if not piece.forces.V_d:
@@ -55,99 +57,182 @@ def _require_forces(wall: Span, whole: WholeWall) -> None:
         blank.append("horizontal_bars")
     if blank:
         raise NotCheckable(say("The wall has no {}. Fill that in.", listed(blank)))
-    if whole.base.problem or not whole.base.first_piece.forces.M_d:
-        raise NotCheckable(
-            say("The wall's base, {}, needs its bars and its M_d.", whole.base.label)
-        )
 
 
-class _LoadCase(NamedTuple):
-    """The analysed forces for one check of a wall's storey: its shears, and the base's moment."""
+def _weakness_in_bending(building: Building, hinge: WallHinge) -> Iterator[str]:
+    """Yield a sentence if a load case's M_d is above the base's M_r under that case's axial load.
 
-    base_M_d: float  # kNm, the moment at the wall's base
-    M_d: float  # kNm, the moment in this storey, or the base's if the table does not give it
-    analysis: AnalysedShears  # kN, the shears in this storey
-
-
-def _load_cases(building: Building, wall: Span, base: Span) -> dict[_LoadCase, str | None]:
-    """Return the pairs of a shear V_d in the storey `wall` and a moment M_d at its `base` to check.
-
-    Each pair maps to the name of the shear's load case, or to None if that case has no name.
-
-    The design shear grows with V_d / M_d, so pairing the largest V_d with the largest M_d would be
-    unsafe. A shear is therefore paired with the moment of the same load case. A shear whose case
-    has no moment is paired with every moment, and a moment whose case has no shear with every
-    shear.
+    Only the case with the largest M_d / M_r is reported.
     """
-    largest = building.analysed_shears(wall, 0)
-    at_base = base.first_piece.forces_by_case
-    moments = {case: forces.M_d for case, forces in at_base.items() if forces.M_d}
-    shears = {
-        case: forces for case, forces in wall.first_piece.forces_by_case.items() if forces.V_d
-    }
-    cases = {}
-    for moment_case, base_M_d in moments.items():
-        for shear_case, forces in shears.items():
-            both_have_partners = moment_case in shears and shear_case in moments
-            if both_have_partners and moment_case != shear_case:
-                continue
-            V_E = forces.V_E if largest.V_E and forces.V_E else None
-            case = _LoadCase(
-                base_M_d=base_M_d,
-                M_d=forces.M_d or base_M_d,
-                analysis=largest._replace(V_d=forces.V_d, V_E=V_E),
-            )
-            cases[case] = shear_case if isinstance(shear_case, str) else None
-    return cases
-
-
-def _seems_taller(building: Building, whole: WholeWall) -> bool:
-    """Return whether the base forces of the wall `whole` suggest that it is taller than given.
-
-    That is so if the lever arm M_d / V_d is over 1.2 times the wall's height in every load case.
-    The result is False if the base has no V_d or no M_d.
-    """
-    cases = _load_cases(building, whole.base, whole.base)
-    return bool(cases) and all(
-        wall_shear.acts_above_the_top(
-            M_d=case.base_M_d, V_d=case.analysis.combined, wall_height=whole.height
-        )
-        for case in cases
-    )
-
-
-def _missing_data(
-    building: Building, wall: Span, whole: WholeWall, M_r: float, l_w: float
-) -> Iterator[str]:
-    """Yield a sentence for each reason why the check of the wall storey `wall` is only provisional.
-
-    `whole` is the wall that the storey belongs to. `M_r` is the base's design moment in kNm, and
-    `l_w` is the base's length in plan in mm. The reasons are missing inputs, an M_d above M_r, and
-    a height that is in question where the table gives no `wall_height`.
-    """
-    yield from wall.missing
-    yield from whole.base.missing
-    base = whole.base.first_piece
-    if wall_shear.is_too_weak_in_bending(M_d=base.forces.M_d or 0.0, M_r=M_r):
+    section = building.sections.member(hinge.base.ends[0]).design
+    too_weak = []
+    for case, M_d in hinge.moments.items():
+        for load in wall_hinges.loads_in(hinge.base, case):
+            M_r = design_moment(section, load.axial) or 0.0
+            if wall_shear.is_too_weak_in_bending(M_d=M_d, M_r=M_r):
+                too_weak.append((M_r / M_d, M_r, load.axial))
+    if too_weak:
+        _, M_r, axial = min(too_weak)
         yield say(
-            "At the wall's base, M_d is above the M_r of {:.0f} kNm. Check the unit of M_d, or "
-            "add bars.",
+            "At the wall's base, {}, M_d is above the M_r of {:.0f} kNm under its axial load of "
+            "{:g} kN. Check the unit of M_d, or add bars.",
+            hinge.base.label,
             M_r,
+            axial,
         )
-    if base.wall_height is not None:
+
+
+def _doubts_on_height(building: Building, whole: WholeWall, hinge: WallHinge) -> Iterator[str]:
+    """Yield a sentence for each sign that a wall is taller than its storeys from `hinge` up.
+
+    One is that it would be slender if it were measured from its lowest storey. The other is a lever
+    arm M_d / V_d over 1.2 times its height in every load case. A given `wall_height` settles both.
+    """
+    base = hinge.base
+    if base.first_piece.wall_height is not None:
         return
-    if whole.height <= wall_shear.SQUAT_ASPECT_RATIO * l_w < whole.height + whole.height_below:
+    if wall_hinges.is_squat_only_from(whole, base):
         yield say(
             "The wall's M_d is largest at {}, and the wall is squat only if its height is "
             "measured from there. Give its wall_height in that row.",
-            whole.base.label,
+            base.label,
         )
-    if _seems_taller(building, whole):
+    height = whole.height_from(base)
+    is_above = []
+    for case, M_d in hinge.moments.items():
+        for shear in shears_with(building, base, base, case):
+            V_d = shear.analysis.combined
+            is_above.append(wall_shear.acts_above_the_top(M_d=M_d, V_d=V_d, wall_height=height))
+    if is_above and all(is_above):
         yield say(
             "M_d / V_d is more than the {:.0f} mm that the wall's storeys add up to. If the wall "
             "continues upwards, give its wall_height; otherwise check the units of M_d and V_d.",
-            whole.height,
+            height,
         )
+
+
+def _missing_data(
+    building: Building, wall: Span, whole: WholeWall, hinges: list[WallHinge]
+) -> Iterator[str]:
+    """Yield a sentence for each reason why the check of the wall storey `wall` is only provisional.
+
+    `whole` is the wall that the storey belongs to, and `hinges` are its bases. The reasons are
+    missing inputs, an M_d above M_r, and a height that is in question.
+    """
+    yield from wall.missing
+    main_bases = wall_hinges.main_bases(whole)
+    for hinge in hinges:
+        yield from hinge.base.missing
+        yield from _weakness_in_bending(building, hinge)
+        if hinge.base in main_bases:
+            yield from _doubts_on_height(building, whole, hinge)
+
+
+def _envelope(
+    building: Building,
+    wall: Span,
+    base: Span,
+    case: Case,
+    shear_of: Callable[[AnalysedShears], float],
+) -> float:
+    """Return the envelope of a wall's shear in its storey `wall` in kN, or 0 where it has none.
+
+    The wall hinges at `base` under the load case `case`. `shear_of` turns a storey's analysed
+    shears into the shear whose envelope is wanted. Raises NotCheckable if the base has no V_d.
+    """
+    whole = building.frame.whole_walls[wall]
+    levels = whole.levels_from(base)
+    if wall is base or wall not in levels:
+        return 0.0
+    storeys = {}
+    for storey, level in levels.items():
+        shears = [shear_of(shear.analysis) for shear in shears_with(building, storey, base, case)]
+        if shears:
+            storeys[storey] = StoreyShear(foot=level.foot, top=level.top, shear=max(shears))
+    if base not in storeys:
+        raise NotCheckable(
+            say(
+                "The wall's base, {}, needs its V_d, which sets the least shear of the storeys "
+                "above.",
+                base.label,
+            )
+        )
+    return wall_envelope.least_shear(
+        foot=levels[wall].foot,
+        top=levels[wall].top,
+        wall_height=whole.height_from(base),
+        V_base=storeys[base].shear,
+        storeys=list(storeys.values()),
+    )
+
+
+def _trials(
+    building: Building, wall: Span, hinge: WallHinge, warnings: tuple[str, ...]
+) -> Iterator[Trial]:
+    """Yield the shear checks of the wall storey `wall`, for each load case that forms `hinge`.
+
+    The demand in a sample is V_d times the base's M_p / M_d, amplified for higher modes. Where the
+    code has an envelope, it bounds both that V_d and the code's V_e from below.
+
+    The code's check has the base under the axial load that gives it the largest M_r. The samples
+    have it under the load that gives it the largest mean M_p. The storey's strength is that under
+    its least axial load. `warnings` are added to those of each check.
+    """
+    whole = building.frame.whole_walls[wall]
+    rules = building.rules(building.edition.wall_shear)
+    system = building.options.system(len(whole.storeys_from(hinge.base)))
+
+    # The storey that is checked.
+    section = building.sections.loaded(wall.ends[0], SAGGING).least
+    bars = horizontal_bars(building, wall)
+    drawn = wall_of(section.member, bars, whole.height_from(hinge.base))
+    values = building.samples.values(section)
+    factor_normals = building.samples.model_factor_normals("wall", identity(wall.first_piece))
+
+    # The base.
+    under_each_load = building.sections.from_strongest_load_up(hinge.base.ends[0], SAGGING)
+    strongest = under_each_load[0]
+    base_web = drawn._replace(l_w=strongest.member.layout.height)
+    modes = building.options.modes(rules, base_web, system)
+    solved = building.samples.solved
+    real_base = max(under_each_load, key=lambda loaded: solved(loaded).mean_M_p)
+    M_p = solved(real_base).M_p
+
+    for case, base_M_d in hinge.moments.items():
+        code_factor = strongest.member.factor or 0.0
+        base = WallBase(web=base_web, M_r=strongest.M_r, code_factor=code_factor, M_d=base_M_d)
+        least_V_e = least_V_d = 0.0
+        if rules.has_shear_envelope(base_web, system):
+            V_e_of = partial(base.design_shear, rules, system)
+            least_V_e = _envelope(building, wall, hinge.base, case, V_e_of)
+            least_V_d = _envelope(building, wall, hinge.base, case, lambda shears: shears.combined)
+
+        for shear in shears_with(building, wall, hinge.base, case):
+            code, web = wall_shear.code_check(
+                rules,
+                drawn,
+                bars=bars,
+                base=base,
+                system=system,
+                M_d=shear.M_d or base_M_d,
+                analysis=shear.analysis,
+                least_V_e=least_V_e,
+            )
+            code = replace(code, input_warnings=(*code.input_warnings, *warnings))
+            V_d = max(shear.analysis.combined, least_V_d)
+            demand = wall_shear.demand(M_p=M_p, M_d=base_M_d, V_d=V_d, modes=modes)
+            as_built = AsBuilt.of(section.member).wall(web, values)
+            strength = wall_shear.strength(type(rules), as_built, float(system.coupled))
+            ratio = demand_ratio(demand, strength, carries_its_load=M_p > 0)
+            failures = building.wall_factor.failures(ratio, factor_normals)
+            for sense in SENSES:
+                situation = Situation(
+                    direction=(wall.heading or 0.0) % 180,
+                    sense=sense,
+                    case=shear.case,
+                    axial=real_base.load.axial,
+                )
+                yield Trial(situation=situation, code=code, failures=failures)
 
 
 class WallShear(BuildingCheck[Span]):
@@ -166,58 +251,17 @@ class WallShear(BuildingCheck[Span]):
     def find(self, building: Building, owner: Span) -> Finding:
         """Check the wall storey `owner` in shear, under each pair of its V_d and the base's M_d.
 
-        The demand in a sample is V_d times the base's M_p / M_d, amplified for higher modes. The
-        code's check has the base under the axial load that gives it the largest M_r. The samples
-        have it under the load that gives it the largest mean M_p.
-
         A straight wall is the same in both senses of sway, so both get the same result. Raises
         NotCheckable if an input is missing.
 
         The base may lie outside `neighbourhood(owner)`. The cached finding is still valid, since no
         proposal changes a wall's strength in bending.
         """
+        _require_inputs(owner)
         whole = building.frame.whole_walls[owner]
-        _require_forces(owner, whole)
-        rules = building.rules(building.edition.wall_shear)
-        section = building.sections.loaded(owner.ends[0], SAGGING).strongest
-        base_under_each_load = building.sections.from_strongest_load_up(whole.base.ends[0], SAGGING)
-        base = base_under_each_load[0]
-        drawn = wall_of(section.member, horizontal_bars(building, owner), whole.height)
-        base_web = drawn._replace(l_w=base.member.layout.height)
-        system = building.options.system(whole.storeys)
-        modes = building.options.modes(rules, base_web, system)
-        solved = building.samples.solved
-        real_base = max(base_under_each_load, key=lambda loaded: solved(loaded).mean_M_p)
-        M_p = solved(real_base).M_p
-        values = building.samples.values(section)
-        factor_normals = building.samples.model_factor_normals("wall", identity(owner.first_piece))
-
-        trials = []
-        for case, case_name in _load_cases(building, owner, whole.base).items():
-            code_factor = base.member.factor or 0.0
-            code, web = wall_shear.code_check(
-                rules,
-                drawn,
-                base=WallBase(
-                    web=base_web, M_r=base.M_r, code_factor=code_factor, M_d=case.base_M_d
-                ),
-                system=system,
-                M_d=case.M_d,
-                analysis=case.analysis,
-            )
-            V_d = case.analysis.combined
-            demand = wall_shear.demand(M_p=M_p, M_d=case.base_M_d, V_d=V_d, modes=modes)
-            as_built = AsBuilt.of(section.member).wall(web, values)
-            strength = wall_shear.strength(type(rules), as_built, float(system.coupled))
-            ratio = demand_ratio(demand, strength, carries_its_load=M_p > 0)
-            failures = building.wall_factor.failures(ratio, factor_normals)
-            for sense in SENSES:
-                situation = Situation(
-                    direction=(owner.heading or 0.0) % 180,
-                    sense=sense,
-                    case=case_name,
-                    axial=real_base.load.axial,
-                )
-                trials.append(Trial(situation=situation, code=code, failures=failures))
-        reasons = _missing_data(building, owner, whole, base.M_r, base_web.l_w)
-        return Finding.of(self.name, owner, trials, reasons)
+        hinges = wall_hinges.hinges_of(whole)
+        warnings = tuple(wall_hinges.reading_warnings(whole, hinges))
+        trials: list[Trial] = []
+        for hinge in hinges:
+            trials += _trials(building, owner, hinge, warnings)
+        return Finding.of(self.name, owner, trials, _missing_data(building, owner, whole, hinges))

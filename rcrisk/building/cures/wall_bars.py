@@ -1,7 +1,6 @@
 """The search for the lightest horizontal bars with which a wall's storey passes in shear."""
 
 from bisect import bisect_left
-from itertools import product
 
 from rcrisk.building.building import Building
 from rcrisk.building.check import CHECKS
@@ -33,16 +32,18 @@ def cure_wall(checker: Checker, wall: Span) -> None:
     """Propose the lightest horizontal bars with which the wall storey `wall` passes in shear.
 
     To pass is to meet both the code and the target probability. The bars may get thicker, or closer
-    down to 100 mm. They do not change M_p, so more steel is never worse, and the choices are
+    down to 100 mm, and are never further apart than the code allows. They do not change M_p, so more steel is never worse, and the choices are
     searched by bisection. The bars stay as they are if even the heaviest choice fails.
     """
     building = checker.building
     present = horizontal_bars(building, wall)
     sizes = hoop_sizes_from(building, present.diameter)
-    spacings = spacings_between(_CLOSEST_SPACING, present.spacing or 0.0)
-    choices = [
-        WallBars(diameter=size, spacing=spacing) for size, spacing in product(sizes, spacings)
-    ]
+    rules = building.rules(building.edition.wall_shear)
+    choices = []
+    for size in sizes:
+        widest = min(present.spacing or 0.0, rules.widest_bar_spacing(size))
+        for spacing in spacings_between(_CLOSEST_SPACING, widest):
+            choices.append(WallBars(diameter=size, spacing=spacing))
     choices.sort(key=lambda bars: (bars.diameter**2 / bars.spacing, -bars.spacing))
     before = building.sections.change_of(wall.ends[0])
 

@@ -7,7 +7,7 @@ strength by a factor phi. Here V_c is nominal, and V_r and V_max have phi in the
 import math
 from collections.abc import Iterator
 
-from rcrisk.base.arrays import Real, maximum, minimum
+from rcrisk.base.arrays import Real, maximum, minimum, where
 from rcrisk.base.language import say
 from rcrisk.codes import practice
 from rcrisk.codes.capacity_rules import (
@@ -44,10 +44,20 @@ PROBABLE_STRESS = 1.25
 # The strength reduction factors for shear in members, and in joints.
 PHI_SHEAR = 0.75
 PHI_JOINT = 0.85
+# The factor for a wall that would fail in shear before it reaches its nominal moment (21.2.4.1).
+PHI_BRITTLE = 0.60
 # The limit on the shear stress from a member's stirrups, or in a wall, divided by sqrt(f'c).
 CRUSHING_STRESS = 0.66
 # For its dynamic amplification, a wall counts as at least this many storeys per mm of height.
 LEAST_STOREYS_PER_MM = 0.00028
+# The tension in MPa, on the gross area, at which a wall's concrete carries no shear (11.5.4.4).
+TENSION_WITHOUT_V_C = 3.45
+# The largest spacing in mm of the vertical and of the horizontal bars in a wall's web (18.10.2.1).
+WIDEST_WALL_BARS = 450.0
+# The largest distance in mm between bars that hoops or crossties hold (18.6.4.2 and 18.7.5.2).
+WIDEST_LEG_GAP = 350.0
+# The yield stress in MPa of Grade 60 bars. Stronger bars need closer hoops.
+GRADE_60 = 420.0
 
 
 def stress_block(f_ck: float, f_cd: float) -> StressBlock:
@@ -62,7 +72,7 @@ def stress_block(f_ck: float, f_cd: float) -> StressBlock:
     return StressBlock(stress=0.85 * f_cd, depth=beta_1, strain=0.003, source="ACI 318")
 
 
-def _phi(rules: Rules, design_value: float) -> float:
+def _phi(rules: Rules, design_value: Real) -> Real:
     """Return the strength reduction factor phi: `design_value`, or 1 if `rules` are unfactored."""
     return design_value if rules.reduces_strength else 1.0
 
@@ -236,13 +246,21 @@ class WallShear(WallShearRules):
 
     clauses = {
         "V_e": "ACI 318 18.10.3.1 †",
-        "V_r": "ACI 318 18.10.4.1 †",
+        "V_r": "ACI 318 18.10.4.1, 11.5.4.4, 21.2.4.1 †",
         "V_max": "ACI 318 18.10.4.4 †",
         "stirrups_needed": "ACI 318 18.10.2.1 ‡",
     }
     optional_inputs = ("storeys",)
     required_inputs = ()
     least_horizontal_ratio = 0.0025
+
+    def widest_bar_spacing(self, diameter: float) -> float:
+        """Return the 450 mm that 18.10.2.1 allows between a wall's horizontal bars."""
+        return WIDEST_WALL_BARS
+
+    def has_shear_envelope(self, wall: WallWeb, system: WallSystem) -> bool:
+        """Return False, since ACI 318 amplifies the shear of every storey alike."""
+        return False
 
     def higher_modes(self, wall: WallWeb, system: WallSystem) -> HigherModes:
         """Return the dynamic amplification omega_v of a wall's shear, in the field `factor`.
@@ -282,53 +300,111 @@ class WallShear(WallShearRules):
         omega_v = self.higher_modes(wall, system).factor
         return min(Omega_v * omega_v, 3.0) * analysis.combined
 
-    def strengths(self, wall: WallWeb, coupled: Real) -> WallStrength:
-        """Return a wall's shear strength (18.10.4.1) and its upper limit, in kN.
+    def _alpha_c(self, wall: WallWeb) -> Real:
+        """Return alpha_c, the shear stress that a wall's concrete carries, divided by sqrt(f'c).
 
-            V_r = phi A_cv (alpha_c sqrt(f'c) + rho_t f_yt), and at most V_max
-            V_max = phi A_cv 0.66 sqrt(f'c)
+        It falls linearly from 0.25 at an H_w / l_w of 1.5 to 0.17 at 2 (18.10.4.1). In net tension,
+        where N_u is negative, it is that of 11.5.4.4 instead:
 
-        A_cv is l_w b_w, and rho_t is the ratio of the horizontal bars. alpha_c falls linearly from
-        0.25 at an H_w / l_w of 1.5 to 0.17 at 2. `coupled` has no effect.
+            alpha_c = 0.17 (1 + N_u / (3.45 A_g)), and at least 0
         """
-        alpha_c = 0.25 - 0.16 * (minimum(maximum(wall.slenderness, 1.5), 2.0) - 1.5)
-        reduced_area = _phi(self, PHI_SHEAR) * wall.l_w * wall.b_w / 1e3
+        by_slenderness = 0.25 - 0.16 * (minimum(maximum(wall.slenderness, 1.5), 2.0) - 1.5)
+        axial_stress = 1e3 * wall.axial / (wall.l_w * wall.b_w)
+        in_tension = 0.17 * maximum(1 + axial_stress / TENSION_WITHOUT_V_C, 0.0)
+        return where(wall.axial < 0, in_tension, by_slenderness)
+
+    def _nominal_strengths(self, wall: WallWeb) -> WallStrength:
+        """Return a wall's nominal shear strength V_n and its upper limit, in kN and without phi.
+
+            V_n = A_cv (alpha_c sqrt(f'c) + rho_t f_yt), and at most A_cv 0.66 sqrt(f'c)
+
+        A_cv is l_w b_w, and rho_t is the ratio of the horizontal bars.
+        """
+        area = wall.l_w * wall.b_w / 1e3
         root_f_c = (wall.f_c / self.gamma_c) ** 0.5
-        stress = alpha_c * root_f_c + wall.rho_h * wall.f_yw / self.gamma_s
-        return WallStrength(
-            V_r=reduced_area * minimum(stress, CRUSHING_STRESS * root_f_c),
-            V_max=reduced_area * CRUSHING_STRESS * root_f_c,
-        )
+        stress = self._alpha_c(wall) * root_f_c + wall.rho_h * wall.f_yw / self.gamma_s
+        limit = area * CRUSHING_STRESS * root_f_c
+        return WallStrength(V_r=minimum(area * stress, limit), V_max=limit)
+
+    def strengths(self, wall: WallWeb, coupled: Real) -> WallStrength:
+        """Return phi times a wall's nominal shear strength V_n and times its upper limit, in kN.
+
+        phi is 0.75. It is 0.60 if V_n is less than the shear at which the base reaches its nominal
+        moment (21.2.4.1). 18.10.4.6 exempts a wall that is designed by 18.10.6.2, and every wall
+        with H_w / l_w >= 2 is taken to be one. `coupled` has no effect.
+        """
+        nominal = self._nominal_strengths(wall)
+        is_brittle = (nominal.V_r < wall.shear_at_M_r) & (wall.slenderness < 2)
+        phi = _phi(self, where(is_brittle, PHI_BRITTLE, PHI_SHEAR))
+        return WallStrength(V_r=phi * nominal.V_r, V_max=phi * nominal.V_max)
 
     def input_warnings(self, wall: WallWeb, system: WallSystem) -> Iterator[str]:
-        """Yield a warning if `storeys` is missing, since omega_v then rests on the height alone."""
+        """Yield a warning if `storeys` is missing, since omega_v then rests on the height alone.
+
+        There is another if a slender wall keeps its phi of 0.75 only by the exemption of 18.10.4.6.
+        """
         if not system.storeys:
             yield say(
                 "`storeys` is not given, so omega_v rests on the wall's height alone, which gives "
                 "the smallest value that the code allows."
             )
+        if wall.slenderness >= 2 and self._nominal_strengths(wall).V_r < wall.shear_at_M_r:
+            yield say(
+                "V_n is under the shear at M_n. phi is kept at 0.75, which ACI 318 allows only if "
+                "the wall's boundary elements follow 18.10.6.2; otherwise it is 0.60."
+            )
 
 
 class AciDetailing(Detailing):
-    """The detailing rules for ACI 318, of which rcrisk checks none."""
+    """ACI 318's hinge zones, and its limits on the spacing of hoops and of a wall's bars."""
 
     def hinge_zone_length(self, kind: str, depth: float, clear_length: float) -> float:
-        """Return the length of the closely hooped zone in mm, by TBDY 2018: ACI's was not read."""
-        return practice.hinge_zone_length(kind, depth, clear_length)
+        """Return the length in mm of the closely hooped zone at a member's end.
 
-    def widest_spacing(self, cage: HoopCage) -> None:
-        """Return None, since ACI 318's limit on the hoop spacing is not checked."""
+        beam (18.6.4.1):    2 depth
+        column (18.7.5.1):  max(larger side, clear_length / 6, 450)
+        """
+        if kind == "beam":
+            return 2 * depth
+        return max(depth, clear_length / 6, 450)
 
-    def widest_leg_gap(self, cage: HoopCage) -> None:
-        """Return None, since ACI 318's limit on the distance between hoop legs is not checked."""
+    def widest_spacing(self, cage: HoopCage) -> float:
+        """Return the largest hoop spacing that ACI 318 allows in a hinge zone, in mm.
+
+            beam (18.6.4.4):            min(d / 4, 6 d_b, 150)
+            column (18.7.5.3):          min(smaller side / 4, 6 d_b, s_o)
+            wall's zone (18.10.6.4):    min(smaller side / 3, 6 d_b, s_o)
+            s_o = 100 + (350 - h_x) / 3, from 100 to 150
+
+        d_b is the diameter of the smallest longitudinal bar, and bars above Grade 60 have 5 d_b.
+        h_x is taken as the largest distance between the legs. Round hoops hold every bar, and have
+        an s_o of 150. A spiral also has at most 75 mm clear between its turns (25.7.3.1). A wall's
+        boundary zone is taken to be a special boundary element.
+        """
+        against_buckling = (6 if cage.f_yk <= GRADE_60 else 5) * cage.smallest_bar
+        if cage.kind == "beam":
+            return min(cage.effective_depth / 4, against_buckling, 150)
+        by_size = min(cage.width, cage.height) / (3 if cage.kind == "wall" else 4)
+        if cage.is_spiral:
+            return min(by_size, against_buckling, 75 + cage.diameter)
+        s_o = 150.0
+        if not cage.is_circular:
+            s_o = min(max(100 + (WIDEST_LEG_GAP - cage.leg_gap) / 3, 100), 150)
+        return min(by_size, against_buckling, s_o)
+
+    def widest_leg_gap(self, cage: HoopCage) -> float | None:
+        """Return the 350 mm that is allowed between hoop legs, or None for round hoops."""
+        return None if cage.is_circular else WIDEST_LEG_GAP
 
     def section_warnings(self, zone: HingeZone) -> Iterator[str]:
-        """Yield nothing, since ACI 318's limits on materials, bars and load are not checked."""
-        yield from ()
+        """Yield a warning if the vertical bars of a wall's web are over 450 mm apart."""
+        if zone.wall:
+            yield from self.web_bar_warnings(zone.wall, WIDEST_WALL_BARS)
 
     def cage_warnings(self, zone: HingeZone, cage: HoopCage) -> Iterator[str]:
-        """Yield nothing, since ACI 318's rules for hoops are not checked."""
-        yield from ()
+        """Yield a warning if the hoops' legs are too far apart. Their area is not checked."""
+        if not self.has_legs_enough(cage):
+            yield say("The hoops' legs are further apart than ACI 318's {:.0f} mm.", WIDEST_LEG_GAP)
 
 
 ACI_318 = DesignCode(

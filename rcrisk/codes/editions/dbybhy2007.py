@@ -63,8 +63,14 @@ class DbybhyDetailing(Detailing):
     """DBYBHY 2007's limits on a column's hoop spacing and load, and TS 500's on a beam's bars."""
 
     def hinge_zone_length(self, kind: str, depth: float, clear_length: float) -> float:
-        """Return the length of the closely hooped zone in mm, by TBDY 2018: 2007's was not read."""
-        return practice.hinge_zone_length(kind, depth, clear_length)
+        """Return the length in mm of the confined zone at a member's end, from memory.
+
+        beam (3.4.4):      2 depth
+        column (3.3.4.1):  max(larger side, clear_length / 6, 500)
+        """
+        if kind == "beam":
+            return 2 * depth
+        return max(depth, clear_length / 6, 500)
 
     def widest_spacing(self, cage: HoopCage) -> float | None:
         """Return a column's largest hoop spacing: a third of its smaller side, and at most 100 mm.

@@ -41,6 +41,27 @@ TRUSS_CLAUSES = {
 LEVER_ARM = 0.9  # z / d; from memory
 LEAST_EPSILON = 1.5  # the least magnification of a wall's shear
 GAMMA_RD_DCH = 1.2  # the overstrength of the bars in DCH's joints and walls
+SQUAT_SLENDERNESS = 2.0  # a wall is squat up to this H_w / l_w
+WIDEST_WALL_BARS = 400.0  # mm, by EN 1992-1-1 9.6.2 and 9.6.3; from memory
+# A column whose clear length is under this many times its larger side is all critical region.
+SHORT_COLUMN_RATIO = 3.0
+
+
+def _widest_dch_wall_bars(diameter: float) -> float:
+    """Return the largest spacing in mm of a DCH wall's web bars of `diameter` mm, either way.
+
+    It is 25 diameters, and at most 250 mm, by 5.5.3.4.5(15), from memory.
+    """
+    return min(25 * diameter, 250.0)
+
+
+def _is_slender_in_a_dual_system(wall: WallWeb, system: WallSystem) -> bool:
+    """Return whether the shear envelope of 5.4.2.4(8) and figure 5.4 applies to a wall.
+
+    It is for slender walls in dual systems. Any system counts as dual unless its walls are said to
+    take the whole earthquake load.
+    """
+    return bool(wall.slenderness > SQUAT_SLENDERNESS) and not system.walls_alone
 
 
 def _struts(b_w: Real, z: Real, f_c: Real, gamma_c: Real) -> Real:
@@ -178,7 +199,11 @@ class HighColumnShear(MediumColumnShear):
 class StrongColumn(StrongColumnRules):
     """EN 1998-1's rule (4.4.2.3) that a joint's columns be 1.3 times as strong as its beams."""
 
-    clauses = {"required_ratio": "EN 1998-1 4.4.2.3 †", "waived": "EN 1998-1 4.4.2.3 †"}
+    clauses = {
+        "M_r_beams": "EN 1998-1 5.2.3.3(3) †",
+        "required_ratio": "EN 1998-1 4.4.2.3 †",
+        "waived": "EN 1998-1 4.4.2.3 †",
+    }
     optional_inputs = ()
     required_ratio = 1.3
     storey_exemption = None
@@ -223,13 +248,21 @@ class MediumWallShear(WallShearRules):
     """The shear check of a wall of medium ductility (DCM), by EN 1998-1, 5.4.2.4."""
 
     clauses = {
-        "V_e": "EN 1998-1 5.4.2.4(7) †",
+        "V_e": "EN 1998-1 5.4.2.4(7) †, (8) ‡",
         **TRUSS_CLAUSES,
         "stirrups_needed": "EN 1992-1-1 9.6.3 ‡",
     }
-    optional_inputs = ()
+    optional_inputs = ("walls_alone",)
     required_inputs = ()
     least_horizontal_ratio = 0.001
+
+    def widest_bar_spacing(self, diameter: float) -> float:
+        """Return the 400 mm that EN 1992-1-1, 9.6.3, allows between horizontal bars."""
+        return WIDEST_WALL_BARS
+
+    def has_shear_envelope(self, wall: WallWeb, system: WallSystem) -> bool:
+        """Return whether the wall is slender and in a dual system, and so has the envelope."""
+        return _is_slender_in_a_dual_system(wall, system)
 
     def higher_modes(self, wall: WallWeb, system: WallSystem) -> HigherModes:
         """Return the code's single factor of 1.5 on a wall's shear, taken as for higher modes."""
@@ -269,14 +302,22 @@ class HighWallShear(WallShearRules):
     """The shear check of a wall of high ductility (DCH), by EN 1998-1, 5.5.2.4 and 5.5.3.4."""
 
     clauses = {
-        "V_e": "EN 1998-1 (5.25), (5.26) ‡",
+        "V_e": "EN 1998-1 (5.25), (5.26), 5.4.2.4(8) ‡",
         "V_r": "EN 1998-1 5.5.3.4.3 ‡",
         "V_max": "EN 1998-1 5.5.3.4.2 ‡",
         "stirrups_needed": "EN 1998-1 5.5.3.4.5 ‡",
     }
-    optional_inputs = ()
+    optional_inputs = ("walls_alone",)
     required_inputs = ("q", "spectral_ratio")
     least_horizontal_ratio = 0.002
+
+    def widest_bar_spacing(self, diameter: float) -> float:
+        """Return the largest spacing of horizontal bars in mm: 25 diameters, and at most 250."""
+        return _widest_dch_wall_bars(diameter)
+
+    def has_shear_envelope(self, wall: WallWeb, system: WallSystem) -> bool:
+        """Return whether the wall is slender and in a dual system, and so has the envelope."""
+        return _is_slender_in_a_dual_system(wall, system)
 
     def higher_modes(self, wall: WallWeb, system: WallSystem) -> HigherModes:
         """Return the term for higher modes in equation 5.25, which magnifies a wall's shear.
@@ -286,7 +327,7 @@ class HighWallShear(WallShearRules):
         Its square is added under that equation's root. It is 0 in a squat wall, with H_w / l_w <=
         2.
         """
-        if wall.slenderness <= 2:
+        if wall.slenderness <= SQUAT_SLENDERNESS:
             return HigherModes(factor=1.0, added_term=0.0)
         added = 0.1**0.5 * (system.q or 0.0) * (system.spectral_ratio or 0.0)
         return HigherModes(factor=1.0, added_term=added)
@@ -340,37 +381,52 @@ class _ClassLimits(NamedTuple):
     column_spacing: float  # the widest hoop spacing in any column, in mm
     hoops_per_core: float  # a column's hoops are no further apart than its core divided by this
     axial_ratio: float  # a column's largest N / (A_c f_cd)
+    zone_depths: float  # the length of a critical region, in depths of the section
+    shortest_column_zone: float  # mm, the least length of a column's critical region
+    limits_wall_bars: bool  # whether a wall's web bars have a closer limit than EN 1992's
 
 
 class EurocodeDetailing(Detailing):
-    """EN 1998-1's limits on the hoop spacing of beams and columns, and on a column's load."""
+    """EN 1998-1's critical regions, and its limits on spacings and on a column's load."""
 
     def __init__(self, limits: _ClassLimits) -> None:
         super().__init__(title="EN 1998-1 †", practice=practice.EUROPEAN_PRACTICE)
         self.limits = limits
 
     def hinge_zone_length(self, kind: str, depth: float, clear_length: float) -> float:
-        """Return the length of the closely hooped zone in mm, by TBDY 2018: EN's was not read."""
-        return practice.hinge_zone_length(kind, depth, clear_length)
+        """Return the length in mm of a critical region, from memory.
 
-    def widest_spacing(self, cage: HoopCage) -> float | None:
-        """Return the largest hoop spacing in a critical region in mm, or None for a wall.
+                                              DCM                    DCH
+            beam (5.4.3.1.2, 5.5.3.1.3)       h                      1.5 h
+            column (5.4.3.2.2, 5.5.3.2.2)     max(h, l / 6, 450)     max(1.5 h, l / 6, 600)
+
+        h is a beam's depth or a column's larger side, and l the clear length. A column with l / h
+        under 3 is critical over its whole length.
+        """
+        by_depth = self.limits.zone_depths * depth
+        if kind == "beam":
+            return by_depth
+        if clear_length < SHORT_COLUMN_RATIO * depth:
+            return clear_length
+        return max(by_depth, clear_length / 6, self.limits.shortest_column_zone)
+
+    def widest_spacing(self, cage: HoopCage) -> float:
+        """Return the largest hoop spacing in a critical region, in mm.
 
                          DCM                              DCH
             beam         min(h/4, 24 d_bw, 225, 8 d_bL)   min(h/4, 24 d_bw, 175, 6 d_bL)
             column       min(b_o/2, 175, 8 d_bL)          min(b_o/3, 125, 6 d_bL)
 
         d_bw is the diameter of the hoops' bar, and d_bL that of the smallest longitudinal bar. b_o
-        is the smaller side of the core.
+        is the smaller side of the core. A wall's boundary zone has a column's limits, by 5.4.3.4.2
+        and 5.5.3.4.5, from memory.
         """
         against_buckling = self.limits.bar_diameters * cage.smallest_bar
         if cage.kind == "beam":
             widest = self.limits.beam_spacing
             return min(cage.height / 4, 24 * cage.diameter, widest, against_buckling)
-        if cage.kind == "column":
-            for_confinement = min(cage.core_width, cage.core_height) / self.limits.hoops_per_core
-            return min(for_confinement, self.limits.column_spacing, against_buckling)
-        return None
+        for_confinement = min(cage.core_width, cage.core_height) / self.limits.hoops_per_core
+        return min(for_confinement, self.limits.column_spacing, against_buckling)
 
     def widest_leg_gap(self, cage: HoopCage) -> None:
         """Return None, since EN 1998-1's limit on the distance between hoop legs is not checked."""
@@ -378,8 +434,15 @@ class EurocodeDetailing(Detailing):
     def section_warnings(self, zone: HingeZone) -> Iterator[str]:
         """Yield a warning if a column's axial load ratio N / (A_c f_cd) is above its limit.
 
-        A wall always gets a warning that its overstrength factor is borrowed from columns.
+        A wall always gets a warning that its overstrength factor is borrowed from columns, and
+        another if its web's vertical bars are too far apart. EN 1992-1-1, 9.6.2, allows three times
+        the wall's thickness and at most 400 mm.
         """
+        if zone.wall:
+            widest = min(3 * zone.wall.b_w, WIDEST_WALL_BARS)
+            if self.limits.limits_wall_bars:
+                widest = min(widest, _widest_dch_wall_bars(zone.wall.web_diameter or math.inf))
+            yield from self.web_bar_warnings(zone.wall, widest)
         if zone.kind == "wall":
             yield say("EN 1998 gives walls no overstrength factor; the columns' is the default.")
         if zone.kind == "column":
@@ -408,6 +471,9 @@ EC8_DCM = DesignCode(
             column_spacing=175,
             hoops_per_core=2,
             axial_ratio=0.65,
+            zone_depths=1.0,
+            shortest_column_zone=450,
+            limits_wall_bars=False,
         )
     ),
     beam_shear=MediumBeamShear,
@@ -433,6 +499,9 @@ EC8_DCH = DesignCode(
             column_spacing=125,
             hoops_per_core=3,
             axial_ratio=0.55,
+            zone_depths=1.5,
+            shortest_column_zone=600,
+            limits_wall_bars=True,
         )
     ),
     beam_shear=HighBeamShear,

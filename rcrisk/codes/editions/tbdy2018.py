@@ -44,6 +44,8 @@ LIGHT_AXIAL_RATIO = 0.10
 SQUAT_SLENDERNESS = 2.0
 # 7.3.1.2 and 7.6.1.1: the largest N / (A_c f_ck).
 MOST_AXIAL_RATIO = {"column": 0.40, "wall": 0.35}
+# 7.6.3.1: the largest spacing in mm of the vertical and of the horizontal bars in a wall's web.
+WIDEST_WALL_BARS = 250.0
 
 
 def stress_block(f_ck: float, f_cd: float) -> StressBlock:
@@ -203,7 +205,7 @@ class WallShear(WallShearRules):
     """The shear check of a wall by TBDY 2018, 7.6.6 and 7.6.7."""
 
     clauses = {
-        "V_e": "TBDY 2018 7.6.6 (7.16), 4.3.4.9",
+        "V_e": "TBDY 2018 7.6.6 (7.16), 4.3.4.9; figure 7.12(c) ‡",
         "V_r": "TBDY 2018 (7.17)",
         "V_max": "TBDY 2018 (7.18) †",
         "stirrups_needed": "TBDY 2018 7.6.3",
@@ -211,6 +213,14 @@ class WallShear(WallShearRules):
     optional_inputs = ("V_E", "D", "coupled", "walls_alone")
     required_inputs = ()
     least_horizontal_ratio = 0.0025
+
+    def widest_bar_spacing(self, diameter: float) -> float:
+        """Return the 250 mm of 7.6.3.1. The 300 mm of 7.6.3.2 needs the whole building's walls."""
+        return WIDEST_WALL_BARS
+
+    def has_shear_envelope(self, wall: WallWeb, system: WallSystem) -> bool:
+        """Return whether the envelope of figure 7.12(c) applies, as it does if H_w / l_w > 2."""
+        return bool(wall.slenderness > SQUAT_SLENDERNESS)
 
     def higher_modes(self, wall: WallWeb, system: WallSystem) -> HigherModes:
         """Return the dynamic amplification beta_v of a wall's shear, in the field `factor`.
@@ -277,8 +287,14 @@ class WallShear(WallShearRules):
     def input_warnings(self, wall: WallWeb, system: WallSystem) -> Iterator[str]:
         """Yield a warning that a squat wall's V_d is raised here, by the factor of 4.3.4.9.
 
-        An analysis program may have applied that factor already, and it would then count twice.
+        An analysis program may have applied that factor already, and it would then count twice. A
+        slender wall gets a warning that 7.6.6.2 is not checked instead.
         """
+        if wall.slenderness > SQUAT_SLENDERNESS:
+            yield say(
+                "TBDY 7.6.6.2 is not checked: at each floor, the wall's M_r must sum to 1.2 times "
+                "that of the beams in its plane."
+            )
         if self._squat_factor(wall, system) > 1:
             yield say(
                 "The wall is squat, so rcrisk multiplies V_d by the factor of TBDY 4.3.4.9. Give "
@@ -290,8 +306,14 @@ class TbdyDetailing(Detailing):
     """The detailing rules of TBDY 2018, 7.2 to 7.6, for hinge zones of beams, columns and walls."""
 
     def hinge_zone_length(self, kind: str, depth: float, clear_length: float) -> float:
-        """Return the length in mm of the confined zone of a beam (7.4.4) or a column (7.3.4.1)."""
-        return practice.hinge_zone_length(kind, depth, clear_length)
+        """Return the length in mm of the confined zone at a member's end.
+
+        beam (7.4.4):      2 depth
+        column (7.3.4.1):  max(1.5 x larger side, clear_length / 6, 500)
+        """
+        if kind == "beam":
+            return 2 * depth
+        return max(1.5 * depth, clear_length / 6, 500)
 
     def widest_spacing(self, cage: HoopCage) -> float:
         """Return the largest hoop spacing that TBDY 2018 allows in a hinge zone, in mm.
@@ -327,6 +349,7 @@ class TbdyDetailing(Detailing):
         - The concrete is from C25 to C80 (7.2.5.1).
         - A column's ratio of steel is from 0.01 to 0.04 (7.3.2.1).
         - A boundary zone in a wall's critical height is at least 0.2 l_w and 2 b_w long (7.6.2.3).
+        - The vertical bars of a wall's web are at most 250 mm apart (7.6.3.1).
         """
         yield from beam_steel_warnings(zone.beam_steel)
         if zone.kind in MOST_AXIAL_RATIO:
@@ -337,6 +360,7 @@ class TbdyDetailing(Detailing):
         if zone.kind == "column" and not 0.01 / LIMIT_TOLERANCE <= ratio <= 0.04 * LIMIT_TOLERANCE:
             yield say("The steel ratio {:.4f} is outside TBDY's 0.01 to 0.04 for columns.", ratio)
         if zone.wall:
+            yield from self.web_bar_warnings(zone.wall, WIDEST_WALL_BARS)
             shortest = max(0.2 * zone.wall.l_w, 2 * zone.wall.b_w)
             if zone.wall.boundary_length * LIMIT_TOLERANCE < shortest:
                 yield say(

@@ -1,0 +1,184 @@
+"""Where each of a building's walls hinges under each load case, and the shears that go with that.
+
+A wall's base is the storey in which it hinges. M_d and V_d are the moment and the shear from the
+designer's analysis. Each load case has its own base, so that a further case cannot take away a
+check that the others need. Units are mm, kN and kNm.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from rcrisk.base.errors import listed
+from rcrisk.base.language import say
+from rcrisk.building.building import Building
+from rcrisk.building.check import NotCheckable
+from rcrisk.checks.wall_shear import SQUAT_ASPECT_RATIO
+from rcrisk.codes.quantities import AnalysedShears
+from rcrisk.frame.pieces import AxialLoad
+from rcrisk.frame.spans import Span
+from rcrisk.frame.walls import WholeWall
+
+# A load case's name, or the number of its row in the table if it has none.
+Case = str | int
+
+
+class WallHinge(NamedTuple):
+    """A storey in which a wall hinges, with the load cases under which it does."""
+
+    base: Span
+    moments: dict[Case, float]  # kNm, the base's M_d in each of those cases
+
+
+class CaseShear(NamedTuple):
+    """The analysed forces in one storey of a wall, in one load case."""
+
+    case: str | None  # the name of the load case, if it has one
+    M_d: float | None  # kNm, the moment in this storey, if the table gives it
+    analysis: AnalysedShears  # kN
+
+
+def _moments(storey: Span) -> dict[Case, float]:
+    """Return the M_d in kNm of a wall's `storey`, in each load case that gives one."""
+    by_case = storey.first_piece.forces_by_case
+    return {case: forces.M_d for case, forces in by_case.items() if forces.M_d}
+
+
+def _has_largest_moment(whole: WholeWall, storey: Span, case: Case) -> bool:
+    """Return whether `storey` may be the lowest of those with the wall's largest M_d in `case`.
+
+    A storey that does not name that case could have any of its moments in it, so its least counts.
+    """
+    M_d = _moments(storey)[case]
+    below = whole.storeys_below(storey)
+    for other in whole.storeys:
+        moments = _moments(other)
+        other_M_d = moments.get(case, min(moments.values(), default=0.0))
+        if other_M_d > M_d or (other_M_d == M_d and other in below):
+            return False
+    return True
+
+
+def is_squat_only_from(whole: WholeWall, base: Span) -> bool:
+    """Return whether a wall is squat from the storey `base` up, but slender from its very foot."""
+    if base.first_piece.wall_height is not None:
+        return False
+    height = whole.height_from(base)
+    height_below = sum(storey.length for storey in whole.storeys_below(base))
+    return height <= SQUAT_ASPECT_RATIO * base.first_piece.wall_length < height + height_below
+
+
+def main_bases(whole: WholeWall) -> list[Span]:
+    """Return the lowest storey with the wall's largest M_d of any load case.
+
+    There are several only if the table does not show which of them is the lowest.
+    """
+    largest = max(storey.first_piece.forces.M_d or 0.0 for storey in whole.storeys)
+    for level in whole.levels:
+        bases = [storey for storey in level if (storey.first_piece.forces.M_d or 0.0) == largest]
+        if bases:
+            break
+    return bases
+
+
+def hinges_of(whole: WholeWall) -> list[WallHinge]:
+    """Return each storey in which the wall `whole` hinges under some load case.
+
+    In each case that is the storey with the largest M_d. The main base also keeps those of its
+    cases that have no other base, or only one that would make a slender wall squat.
+
+    Raises NotCheckable if a base could not be read or has no M_d. If coordinates show that the
+    lowest storey has no M_d, the hinge may well be there, so that storey counts as a base.
+    """
+    main = main_bases(whole)
+    hinges = []
+    has_another_base: set[Case] = set()
+    for storey in whole.storeys:
+        if storey in main:
+            continue
+        moments = {}
+        for case, M_d in _moments(storey).items():
+            if _has_largest_moment(whole, storey, case):
+                moments[case] = M_d
+        if moments:
+            hinges.append(WallHinge(base=storey, moments=moments))
+            if not is_squat_only_from(whole, storey):
+                has_another_base.update(moments)
+
+    for storey in main:
+        moments = {}
+        for case, M_d in _moments(storey).items():
+            if case not in has_another_base or _has_largest_moment(whole, storey, case):
+                moments[case] = M_d
+        hinges.append(WallHinge(base=storey, moments=moments))
+
+    lowest = whole.storeys[0]
+    if whole.has_coordinates and not _moments(lowest):
+        hinges.insert(0, WallHinge(base=lowest, moments={}))
+    for hinge in hinges:
+        if hinge.base.problem or not hinge.moments:
+            raise NotCheckable(
+                say("The wall's base, {}, needs its bars and its M_d.", hinge.base.label)
+            )
+    return hinges
+
+
+def shears_with(building: Building, storey: Span, base: Span, case: Case) -> list[CaseShear]:
+    """Return the shears in a wall's `storey` that go with the M_d of its `base` in load case `case`.
+
+    The design shear grows with V_d / M_d, so pairing the largest V_d with the largest M_d would be
+    unsafe. A moment is therefore paired with the shear of the same load case, and with every shear
+    whose case has no moment at the base. A moment whose case has no shear is paired with them all.
+    """
+    largest = building.analysed_shears(storey, 0)
+    by_case = storey.first_piece.forces_by_case
+    with_shear = {name: forces for name, forces in by_case.items() if forces.V_d}
+    at_base = _moments(base)
+    shears = []
+    for name, forces in with_shear.items():
+        if name != case and case in with_shear and name in at_base:
+            continue
+        V_E = forces.V_E if largest.V_E and forces.V_E else None
+        shears.append(
+            CaseShear(
+                case=name if isinstance(name, str) else None,
+                M_d=forces.M_d,
+                analysis=largest._replace(V_d=forces.V_d, V_E=V_E),
+            )
+        )
+    return shears
+
+
+def loads_in(storey: Span, case: Case) -> list[AxialLoad]:
+    """Return the axial loads on a wall's `storey` that act in the load case `case`.
+
+    A case with no name is one row of the table. If that row cannot be told, all loads are returned.
+    """
+    loads = storey.ends[0].loads
+    if isinstance(case, str):
+        return [load for load in loads if load.case == case] or loads
+    rows = sorted(row for row in storey.first_piece.forces_by_case if isinstance(row, int))
+    unnamed = [load for load in loads if not load.case]
+    return [unnamed[rows.index(case)]] if len(unnamed) == len(rows) else loads
+
+
+def reading_warnings(whole: WholeWall, hinges: list[WallHinge]) -> Iterator[str]:
+    """Yield a warning for each guess at the order of a wall's storeys, or at where it `hinges`."""
+    if len(hinges) > 1:
+        yield say(
+            "The largest M_d may be in more than one storey, so the wall is checked with its base "
+            "in each. Name each row's `case`, if that is blank."
+        )
+    if whole.has_coordinates or len(whole.storeys) == 1:
+        return
+    yield say(
+        "The wall has no coordinates, so its storeys are put in order by their axial loads, and "
+        "then by M_d and V_d. A basement counts in its height unless it has more axial load than "
+        "the base. Give coordinates to be sure."
+    )
+    basements = whole.storeys_below(main_bases(whole)[0])
+    if basements:
+        yield say(
+            "These storeys are taken to be under the wall's base, and not to count in its height: "
+            "{}.",
+            listed([storey.label for storey in basements]),
+        )
