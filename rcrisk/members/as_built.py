@@ -111,7 +111,7 @@ class AsBuilt(NamedTuple):
         )
 
     def wall(self, drawn: WallWeb, sample: Values) -> WallWeb:
-        """Return the `drawn` wall with the sample's length, thickness and strengths.
+        """Return the `drawn` wall with the sample's length, thickness, strengths and load.
 
         The yield stress of its horizontal bars is scaled as the hoops' f_yw is, if that is random,
         and otherwise as the vertical bars' f_y is.
@@ -125,4 +125,5 @@ class AsBuilt(NamedTuple):
             rho_h=drawn.rho_h * drawn.b_w / (drawn.b_w + thicker),
             f_c=sample.get("f_c", drawn.f_c),
             f_yw=drawn.f_yw * self._ratio(sample, steel),
+            axial=sample.get("axial", drawn.axial),
         )

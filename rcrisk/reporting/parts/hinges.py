@@ -197,13 +197,16 @@ def _en1998_by_hand(hinge: Hinge) -> Table:
         f"V_Rc = {working['V_Rc']:.4g} kN",
         f"a_V = {working['a_V']:g}",
     ]
-    at_yield = "φ_y (L_s + a_V z) / 3 + 0.0014 (1 + 1.5 h / L_s) + φ_y d_b f_ye / (8 √f_ce) = "
+    equation, from_shear = "A.10b", "0.0014 (1 + 1.5 h / L_s)"
+    if working.get("wall"):  # results of release 0.2 lack this key, and took A.10b for walls too
+        equation, from_shear = "A.11b ‡", "0.0013"
+    at_yield = f"φ_y (L_s + a_V z) / 3 + {from_shear} + φ_y d_b f_ye / (8 √f_ce) = "
     at_yield += _sum_of(working["theta_y_en1998"])
     ultimate = "0.016 × 0.3^ν × (f_ce ω' / ω)^0.225 × (L_s / h)^0.35 × 25^(α rho_sx f_yw / f_ce) = "
     ultimate += " × ".join(f"{factor:.4g}" for factor in working["theta_u"])
     rows = [
         (say("Given"), "; ".join(inputs), ""),
-        ("θ_y (A.10b)", at_yield, _rotation(hinge["theta_y_en1998"])),
+        (f"θ_y ({equation})", at_yield, _rotation(hinge["theta_y_en1998"])),
         ("θ_um (A.1)", ultimate, _rotation(hinge["theta_u"])),
     ]
     note = say(
