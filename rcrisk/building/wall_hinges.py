@@ -123,7 +123,7 @@ def hinges_of(whole: WholeWall) -> list[WallHinge]:
 
 
 def shears_with(building: Building, storey: Span, base: Span, case: Case) -> list[CaseShear]:
-    """Return the shears in a wall's `storey` that go with the M_d of its `base` in load case `case`.
+    """Return the shears in a wall's `storey` that go with the M_d of its `base` in `case`.
 
     The design shear grows with V_d / M_d, so pairing the largest V_d with the largest M_d would be
     unsafe. A moment is therefore paired with the shear of the same load case, and with every shear

@@ -148,10 +148,10 @@ def code_check(
 ) -> tuple[WallCheck, WallWeb]:
     """Return the design code's shear check of one storey of a wall, and that storey's web.
 
-    `web`, the horizontal `bars`, `M_d` in kNm and the shears in `analysis` belong to the storey that
-    is checked, which may be the base itself. `base` is the section that hinges, whose M_r / M_d
-    amplifies the design shear V_e. `least_V_e` is the code's envelope in this storey, in kN. The web
-    is returned with its `shear_ratio` and its `shear_at_M_r` filled in.
+    `web`, the horizontal `bars`, `M_d` in kNm and the shears in `analysis` belong to the storey
+    that is checked, which may be the base itself. `base` is the section that hinges, whose
+    M_r / M_d amplifies the design shear V_e. `least_V_e` is the code's envelope in this storey, in
+    kN. The web is returned with its `shear_ratio` and its `shear_at_M_r` filled in.
     """
     M_r_over_M_d = base.M_r / base.M_d
     V_e = max(base.design_shear(rules, system, analysis), least_V_e)

@@ -73,7 +73,7 @@ class HoopCage(NamedTuple):
 
     @property
     def leg_gap(self) -> float:
-        """The largest distance in mm between a rectangular cage's legs, if they are evenly spaced."""
+        """The largest distance in mm between a rectangular cage's legs, if evenly spaced."""
         across = self.core_width / max(self.legs_vertical - 1, 1)
         up = self.core_height / max(self.legs_horizontal - 1, 1)
         return max(across, up)

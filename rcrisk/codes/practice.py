@@ -1,8 +1,8 @@
 """The sizes and limits with which `building` proposes changes under the built-in editions, in mm.
 
-The bar sizes are those that are usual where each code is used. The least hoop spacing is that of the
-Turkish codes. EN 1998-1 and ACI 318 set none, and under them it is kept as the closest at which
-concrete can be placed. None of these enters a strength or a demand.
+The bar sizes are those that are usual where each code is used. The least hoop spacing is that of
+the Turkish codes. EN 1998-1 and ACI 318 are not known to set one, and under them it is kept as the
+closest at which concrete can be placed. None of these enters a strength or a demand.
 """
 
 from rcrisk.codes.detailing import Practice

@@ -1,5 +1,7 @@
 """Walls in a building, and the columns that meet them."""
 
+import math
+
 import pytest
 
 import rcrisk
@@ -22,6 +24,23 @@ TALL = WALL | {"wall_height": 15000}
 def only(result):
     (own,) = checks(result).values()
     return own
+
+
+def stack(**columns):
+    """Return the rows of one wall, from storey 1 up, with a list of values for each column."""
+    rows = []
+    for storey, values in enumerate(zip(*columns.values(), strict=True), 1):
+        cells = dict(zip(columns, values, strict=True))
+        rows.append(row(WALL, "W", f"a{storey}", f"b{storey}", str(storey), **cells))
+    return rows
+
+
+def with_places(rows):
+    return [placed(own, *((x, 0, 3000 * int(own["storey"])) for x in (0, 3000))) for own in rows]
+
+
+def by_storey(result):
+    return [own for _, own in sorted(checks(result).items())]
 
 
 def test_each_load_case_keeps_its_own_moment_and_shear(tmp_path):
@@ -99,17 +118,119 @@ def test_a_column_hinges_where_a_wall_fixes_it(tmp_path, level):
     assert [storey["probability"] for storey in storeys] == [0, 1]
 
 
+# V_d falls from 600 to 200 kN. The envelope's line runs from 500 kN at 5 m to 300 kN at 15 m, and
+# the feet of the top three storeys are at 6, 9 and 12 m.
+ANALYSED, ENVELOPED = [600, 500, 400, 300, 200], [600, 500, 480, 420, 360]
+
+
 @pytest.mark.parametrize(
-    ("code", "system", "times"),
+    ("code", "system", "times", "shears"),
     [
-        ("ec8_dcm", {}, lambda ratio: 1.5),
-        ("ec8_dch", {"q": 4, "spectral_ratio": 1.5}, lambda r: ((1.2 * r) ** 2 + 3.6) ** 0.5),
-        ("aci318", {}, lambda ratio: 1.4 * 1.5),  # five storeys, and the least overstrength
+        ("tbdy2018", {"walls_alone": True}, lambda ratio: 1.25 * ratio, ENVELOPED),
+        ("ec8_dcm", {}, lambda ratio: 1.5, ENVELOPED),
+        ("ec8_dcm", {"walls_alone": True}, lambda ratio: 1.5, ANALYSED),
+        (
+            "ec8_dch",
+            {"q": 4, "spectral_ratio": 1.5},
+            lambda ratio: ((1.2 * ratio) ** 2 + 3.6) ** 0.5,
+            ENVELOPED,
+        ),
+        # Five storeys, and the least overstrength.
+        ("aci318", {}, lambda ratio: 1.4 * 1.5, ANALYSED),
     ],
 )
-def test_a_walls_shear_is_its_own_codes(tmp_path, code, system, times):
-    rows = [
-        row(WALL, "W", f"a{n}", f"b{n}", str(n), M_d=4200, V_d=700 - 100 * n) for n in range(1, 6)
-    ]
-    for (_, storey, _), own in checks(run(tmp_path, rows, {"code": code}, **system)).items():
-        assert own["V_e"] == pytest.approx(times(own["M_r_over_M_d"]) * (700 - 100 * int(storey)))
+def test_a_walls_shear_is_its_own_codes(tmp_path, code, system, times, shears):
+    rows = stack(M_d=[4200] * 5, V_d=ANALYSED)
+    found = by_storey(run(tmp_path, rows, {"code": code}, **system))
+    factor = times(found[0]["M_r_over_M_d"])
+    assert [own["V_e"] for own in found] == pytest.approx([factor * V for V in shears])
+
+
+def test_the_probability_takes_the_envelope_too(tmp_path):
+    low, raised = (
+        by_storey(run(tmp_path, stack(M_d=[4200] * 5, V_d=shears)))
+        for shears in (ANALYSED, ENVELOPED)
+    )
+    probabilities = [own["probability"] for own in low]
+    assert probabilities == pytest.approx([own["probability"] for own in raised], rel=1e-6, abs=0)
+    assert min(probabilities) > 0
+
+
+def test_the_envelope_is_of_the_capped_shear_and_not_for_a_squat_wall(tmp_path):
+    shears = [600, 100, 50]
+    capped = by_storey(run(tmp_path, stack(M_d=[1500, 600, 200], V_d=shears, V_E=shears)))
+    # The cap is 1.2 x 2.5 V_E. A third of the height is at the first floor.
+    assert [own["V_e"] for own in capped] == pytest.approx([1800, 1800, 1350])
+    squat = by_storey(run(tmp_path, stack(M_d=[3000, 600], V_d=[600, 100])))
+    assert [own["V_e"] for own in squat] == pytest.approx([600, 100])
+
+
+def test_a_storey_whose_level_is_not_known_has_the_envelope(tmp_path):
+    rows = stack(M_d=[3500, 200], V_d=[600, 50], wall_height=[30000, None])
+    base, somewhere = by_storey(run(tmp_path, rows))
+    assert somewhere["V_e"] == pytest.approx(base["V_e"] / 2)
+    base, second = by_storey(run(tmp_path, with_places(rows)))
+    assert second["V_e"] == pytest.approx(base["V_e"] / 12)
+
+
+def test_without_coordinates_the_forces_give_the_order_and_the_basement(tmp_path):
+    rows = stack(
+        axial=[2400, 2000, 1500, 1000, 500],
+        M_d=[1500, 3500, 1800, 300, 500],
+        V_d=[300, 600, 450, 200, 250],
+    )
+    expected = by_storey(run(tmp_path, with_places(rows)))
+    assert {own["wall_height"] for own in expected} == {12000}
+    renamed = [own | {"storey": name} for own, name in zip(rows, "ebdac", strict=True)]
+    result = run(tmp_path, [renamed[index] for index in (3, 1, 4, 0, 2)])
+    found = [checks(result)["W", name, "wall_shear"] for name in "ebdac"]
+    assert [own["V_e"] for own in found] == pytest.approx([own["V_e"] for own in expected])
+    assert "put in order by their axial loads" in said(result)
+    assert "not to count in its height: W (e)." in said(result)
+
+
+@pytest.mark.parametrize("names", ["AB", [None, None]], ids=["named", "unnamed"])
+def test_a_further_case_does_not_take_away_a_base(tmp_path, names):
+    first = with_places(stack(M_d=[2500, 1500, 800, 300], V_d=[640, 500, 300, 200]))
+    further = with_places(stack(M_d=[3600, 3800, 2000, 900], V_d=[400, 400, 300, 200]))
+    rows = [own | {"case": names[0]} for own in first]
+    alone = by_storey(run(tmp_path, rows))
+    result = run(tmp_path, rows + [own | {"case": names[1]} for own in further])
+    for before, after in zip(alone, by_storey(result), strict=True):
+        assert after["V_e"] >= before["V_e"] and after["probability"] >= before["probability"]
+    assert "with its base in each" in said(result)
+
+
+@pytest.mark.parametrize("names", ["AB", [None, None]], ids=["named", "unnamed"])
+@pytest.mark.parametrize("order", [1, -1])
+def test_each_case_has_the_M_r_of_its_own_axial_load(tmp_path, names, order):
+    def reason(*moments):
+        """M_r is about 2000 kNm with no axial load, and 4400 kNm under 2000 kN."""
+        cases = zip(names, (0, 2000), moments, strict=True)
+        rows = [row(TALL, "W", "a", "b", case=case, axial=N, M_d=M_d) for case, N, M_d in cases]
+        return reasons(run(tmp_path, rows[::order], samples=200)).get("W")
+
+    assert reason(1500, 3500) is None
+    assert "under its axial load of 0 kN" in reason(3000, 3500)
+
+
+def test_a_wall_by_aci_has_its_strength_in_tension_and_its_lower_phi(tmp_path):
+    def V_r(**cells):
+        rows = [row(TALL, "W", "a", "b", **cells)]
+        config = {"code": "aci318", "table": {"compression": "positive"}}
+        return only(run(tmp_path, rows, config, samples=200))["V_r"]
+
+    bars = 2 * math.pi * 25 / (200 * 250) * 420
+    # 517.5 kN is 0.2 of 3.45 A_g.
+    assert V_r(axial=-517.5, M_d=1000, V_d=200) == pytest.approx(
+        0.75 * 750 * (0.17 * 0.8 * 30**0.5 + bars)
+    )
+    assert V_r(wall_height=3000, V_d=1700) == pytest.approx(0.6 * 750 * (0.25 * 30**0.5 + bars))
+
+
+def test_bars_too_far_apart_fail_the_code_and_are_brought_closer(tmp_path):
+    rows = [row(TALL, "W", "a", "b", horizontal_bars="16/500", V_d=250)]
+    result = run(tmp_path, rows, proposals=True)
+    assert only(result)["status"] == "fails_code"
+    assert "allows 250 mm" in said(result) and "7.6.6.2 is not checked" in said(result)
+    assert [own["after"] for own in result.summary()["proposals"]] == ["Ø16/250"]

@@ -73,9 +73,13 @@ def in_joint(code="tbdy2018", section=COLUMN, **block):
     return facts("joint_shear", {"column": column, "V_column": 100} | block, code)
 
 
-def in_wall(code="tbdy2018", **block):
+def wall_state(code="tbdy2018", axial=2000, section=WALL, **block):
     keys = {"M_d": 3000, "V_d": 400, "wall_height": 15000, "horizontal_bars": "10/200"}
-    return facts("wall_shear", keys | block, code, 2000, section=WALL)
+    return formulated("wall_shear", keys | block, code, axial, section=section)
+
+
+def in_wall(code="tbdy2018", **block):
+    return wall_state(code, **block).facts
 
 
 def test_a_beam_by_tbdy():
@@ -243,6 +247,72 @@ def test_a_wall_by_aci():
     has(in_wall("aci318", horizontal_bars="16/100"), V_r=0.75 * 750 * 0.66 * ROOT_30)
 
 
+def test_aci_has_a_lower_phi_for_a_wall_that_shears_before_it_yields():
+    V_n = 750 * (0.25 * ROOT_30 + WEB_RATIO * 420)
+    balanced = V_n * 3000 / M_r("aci318", axial=2000, section=WALL)  # the V_d that gives V_n at M_n
+    limit = 750 * 0.66 * ROOT_30
+    has(in_wall("aci318", wall_height=3500, V_d=0.99 * balanced), V_r=0.75 * V_n)
+    has(in_wall("aci318", wall_height=3500, V_d=1.01 * balanced), V_r=0.6 * V_n, V_max=0.75 * limit)
+    has(in_wall("aci318", wall_height=3500, V_d=2 * balanced), V_max=0.6 * limit)
+    slender = wall_state("aci318", V_d=balanced)
+    has(slender.facts, V_r=0.75 * 750 * (0.17 * ROOT_30 + WEB_RATIO * 420))
+    assert "18.10.6.2" in " ".join(slender.warnings)
+    assert "18.10.6.2" not in " ".join(wall_state("aci318").warnings)
+
+
+@pytest.mark.parametrize(("tension", "alpha_c"), [(0, 0.25), (1035, 0.17 * 0.6), (2700, 0)])
+def test_tension_takes_the_concretes_share_from_a_wall_by_aci(tension, alpha_c):
+    """The concrete has no share at 3.45 MPa, which is 2587.5 kN."""
+    section = WALL | {"boundary": ZONE | {"bars": "10x22"}}
+    found = wall_state("aci318", -tension, section, wall_height=4500, V_d=100).facts
+    has(found, V_r=0.75 * 750 * (alpha_c * ROOT_30 + WEB_RATIO * 420))
+
+
+@pytest.mark.parametrize(
+    ("code", "keys", "diameter", "widest"),
+    [
+        ("tbdy2018", {}, 16, 250),
+        ("aci318", {}, 20, 450),
+        ("ec8_dcm", {}, 16, 400),
+        ("ec8_dch", {"q": 4, "spectral_ratio": 1}, 16, 250),
+        ("ec8_dch", {"q": 4, "spectral_ratio": 1}, 8, 200),
+    ],
+)
+def test_the_spacing_of_a_walls_bars(code, keys, diameter, widest):
+    for spacing in (widest, widest + 10):
+        bars, is_too_wide = f"{diameter}/{spacing}", spacing > widest
+        section = WALL | {"thickness": 200, "web": {"bars": bars}}
+        state = wall_state(code, 2000, section, V_d=50, horizontal_bars=bars, **keys)
+        assert state.facts["passes"] != is_too_wide
+        assert (f"allows {widest} mm" in " ".join(state.warnings)) == is_too_wide
+        of_vertical_bars = " ".join(state.members[""].warnings)
+        assert (f"allows {widest} mm" in of_vertical_bars) == is_too_wide
+
+
+def test_tbdy_7_6_6_2_is_said_to_be_unchecked_in_a_slender_wall():
+    assert "7.6.6.2 is not checked" in " ".join(wall_state().warnings)
+    assert "7.6.6.2" not in " ".join(wall_state(wall_height=6000).warnings)
+    one_floor = facts("strong_column", {"column": {"section": WALL, "load": {"axial": 2000}}})
+    has(one_floor, strength_ratio=2 * M_r(axial=2000, section=WALL) / both_ways())
+
+
+@pytest.mark.parametrize(
+    ("code", "of_beam", "of_columns"),
+    [
+        ("tbdy2018", 1200, [500, 900, 750, 900]),
+        ("dbybhy2007", 1200, [500, 600, 750, 600]),
+        ("ec8_dcm", 600, [450, 600, 750, 1700]),
+        ("ec8_dch", 900, [600, 900, 750, 1700]),
+        ("aci318", 1200, [450, 600, 750, 600]),
+    ],
+)
+def test_each_code_has_its_own_hinge_zones(code, of_beam, of_columns):
+    length = EDITIONS[code].detailing.hinge_zone_length
+    assert length("beam", 600, 5000) == of_beam
+    columns = [(300, 2400), (600, 2400), (300, 4500), (600, 1700)]
+    assert [length("column", side, height) for side, height in columns] == of_columns
+
+
 @pytest.mark.parametrize(
     ("code", "axial", "columns", "asked", "waived"),
     [
@@ -279,12 +349,52 @@ def test_a_lone_beam_loads_its_joint_by_its_larger_force_and_not_its_larger_mome
     has(facts("joint_shear", block, section=section), V_e=1.25 * 0.42 * top - 100)
 
 
-def test_aci_counts_the_slabs_bars_at_a_joint():
-    tee = LIGHT | {"shape": "tee", "slab": {"width": 1300, "thickness": 120, "top": "10/100"}}
-    block = {"column": {"section": COLUMN}, "beams": 1}
-    whole = M_r({"name": "aci318", "flange_width": 1300}, bending="hogging", section=tee)
-    assert whole > 1.5 * M_r("aci318", bending="hogging", section=tee)
-    has(facts("strong_column", block, "aci318", section=tee), M_r_beams=whole)
+TEE = LIGHT | {"shape": "tee", "slab": {"width": 1300, "thickness": 120, "top": "10/100"}}
+
+
+@pytest.mark.parametrize(
+    ("code", "width", "slab_bars", "stress", "gamma_Rd"),
+    [
+        ("aci318", None, 10, 1.25 * 420, None),
+        ("ec8_dch", None, 10, 1.2 * F_YD, 1.2),
+        ("ec8_dch", 700, 4, 1.2 * F_YD, 1.2),
+        ("tbdy2018", None, 0, 1.25 * 420, 1.4),
+        ("tbdy2018", 1300, 10, 1.25 * 420, 1.4),
+    ],
+)
+def test_every_check_counts_the_same_bars_of_a_slab(code, width, slab_bars, stress, gamma_Rd):
+    given = {"name": code, "flange_width": width}
+    counted = {"name": code, "flange_width": 300 + 100 * slab_bars}
+    hogging = M_r(counted, bending="hogging", section=TEE)
+    joint = {"column": {"section": COLUMN}, "beams": 1}
+    has(facts("strong_column", joint, given, section=TEE), M_r_beams=hogging)
+    top = 3 * math.pi * 64 + slab_bars * math.pi * 25
+    found = facts("joint_shear", joint | {"V_column": 100}, given, section=TEE)
+    has(found, V_e=stress * top / 1e3 - 100)
+    if gamma_Rd:
+        moments = gamma_Rd * both_ways(counted, section=TEE)
+    else:
+        moments = both_ways(counted, 525, section=TEE)
+    state = formulated("beam_shear", {"span": 5000, "gravity_shear": 80}, given, section=TEE)
+    has(state.facts, V_e=80 + moments / 5)
+    warnings = " ".join(state.members["hogging"].warnings)
+    assert ("web alone" in warnings) == (slab_bars == 0)
+
+
+def test_a_columns_shear_comes_from_its_beams_with_their_slab():
+    beams = both_ways({"name": "ec8_dcm", "flange_width": 1300}, section=TEE)
+    has(in_column("ec8_dcm", beam={"section": TEE}), V_e=1.1 * beams / 2.5)
+
+
+def test_a_slab_makes_a_joint_fail_eurocode_8():
+    slab = {"width": 1600, "thickness": 150, "top": "10/150", "bottom": "10/200"}
+    tee = LIGHT | {"shape": "tee", "size": "300x600", "slab": slab}
+    tee["bars"] = {"top": "4x20", "bottom": "3x20"}
+    column = COLUMN | {"width": 450, "height": 450}
+    column["bars"] = {"top": "3x20", "bottom": "3x20", "side": "1x20"}
+    block = {"column": {"section": column, "load": {"axial": 1000}}}
+    found = facts("strong_column", block, "ec8_dcm", section=tee, steel="B500C")
+    assert found["strength_ratio"] == pytest.approx(0.842, abs=5e-4) and not found["passes"]
 
 
 @pytest.mark.parametrize(
@@ -343,6 +453,8 @@ def test_the_stirrups_for_a_shear_give_that_strength(rules, f_ck, of_concrete, s
 
 
 CIRCLE = {"shape": "circle", "diameter": 450, "cover": 30, "bars": "10x20", "hoops": "12/80"}
+LARGE_COLUMN = COLUMN | {"width": 700, "height": 700}
+LARGE_COLUMN["hoops"] = HOOPS | {"spacing": 120, "legs_horizontal": 3}
 UNEVEN = LIGHT | {"size": "300x700", "bars": {"top": "2x20+2x12", "bottom": "3x20"}}
 
 
@@ -364,6 +476,16 @@ UNEVEN = LIGHT | {"size": "300x700", "bars": {"top": "2x20+2x12", "bottom": "3x2
         ("tbdy2018", CIRCLE | {"hoops": "8/70"}, 1000, "have 0.71 of the area"),
         ("tbdy2018", WALL, 8000, "0.36 A_c f_ck; TBDY 2018 allows 0.35|have 0.97 of the area"),
         ("tbdy2018", WALL | {"length": 4000}, 0, "shorter than the 800 mm"),
+        ("tbdy2018", WALL, 0, "web are 1800 mm apart"),
+        ("tbdy2018", WALL | {"web": {"bars": "10x12"}}, 0, "web are 300 mm apart"),
+        ("ec8_dch", WALL, 0, "80 mm is above the 63 mm"),  # a third of the core of 190
+        ("aci318", LIGHT, 0, "100 mm is above the 96 mm that ACI 318"),
+        ("aci318", LIGHT | {"bars": BARS, "hoops": "8/120"}, 0, "above the 114 mm"),  # d = 457
+        ("aci318", COLUMN | {"hoops": "16/380"}, 1000, "above the 100 mm|ACI 318's 350 mm"),
+        # Three legs each way are (700 - 60 - 10) / 2 = 315 apart, so s_o = 100 + 35 / 3.
+        ("aci318", LARGE_COLUMN, 2000, "120 mm is above the 112 mm"),
+        ("aci318", CIRCLE | {"hoops": "12/100"}, 1000, "above the 87 mm"),
+        ("aci318", WALL | {"boundary": ZONE | {"hoops": "10/90"}}, 0, "above the 83 mm"),
     ],
 )
 def test_detailing_is_each_codes_own(code, section, axial, words):

@@ -32,8 +32,9 @@ def cure_wall(checker: Checker, wall: Span) -> None:
     """Propose the lightest horizontal bars with which the wall storey `wall` passes in shear.
 
     To pass is to meet both the code and the target probability. The bars may get thicker, or closer
-    down to 100 mm, and are never further apart than the code allows. They do not change M_p, so more steel is never worse, and the choices are
-    searched by bisection. The bars stay as they are if even the heaviest choice fails.
+    down to 100 mm, and are never further apart than the code allows. They do not change M_p, so
+    more steel is never worse, and the choices are searched by bisection. The bars stay as they are
+    if even the heaviest choice fails.
     """
     building = checker.building
     present = horizontal_bars(building, wall)

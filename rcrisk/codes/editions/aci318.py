@@ -326,17 +326,25 @@ class WallShear(WallShearRules):
         limit = area * CRUSHING_STRESS * root_f_c
         return WallStrength(V_r=minimum(area * stress, limit), V_max=limit)
 
-    def strengths(self, wall: WallWeb, coupled: Real) -> WallStrength:
-        """Return phi times a wall's nominal shear strength V_n and times its upper limit, in kN.
+    def _reduced(self, wall: WallWeb, V_n: Real) -> Real:
+        """Return phi `V_n` in kN, for a wall whose nominal shear strength is `V_n`.
 
         phi is 0.75. It is 0.60 if V_n is less than the shear at which the base reaches its nominal
         moment (21.2.4.1). 18.10.4.6 exempts a wall that is designed by 18.10.6.2, and every wall
-        with H_w / l_w >= 2 is taken to be one. `coupled` has no effect.
+        with H_w / l_w >= 2 is taken to be one.
+        """
+        is_brittle = (V_n < wall.shear_at_M_r) & (wall.slenderness < 2)
+        return _phi(self, where(is_brittle, PHI_BRITTLE, PHI_SHEAR)) * V_n
+
+    def strengths(self, wall: WallWeb, coupled: Real) -> WallStrength:
+        """Return a wall's shear strength and its upper limit in kN, each with its own phi.
+
+        `coupled` has no effect.
         """
         nominal = self._nominal_strengths(wall)
-        is_brittle = (nominal.V_r < wall.shear_at_M_r) & (wall.slenderness < 2)
-        phi = _phi(self, where(is_brittle, PHI_BRITTLE, PHI_SHEAR))
-        return WallStrength(V_r=phi * nominal.V_r, V_max=phi * nominal.V_max)
+        return WallStrength(
+            V_r=self._reduced(wall, nominal.V_r), V_max=self._reduced(wall, nominal.V_max)
+        )
 
     def input_warnings(self, wall: WallWeb, system: WallSystem) -> Iterator[str]:
         """Yield a warning if `storeys` is missing, since omega_v then rests on the height alone.
