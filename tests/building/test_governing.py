@@ -68,7 +68,7 @@ def test_a_walls_heaviest_load_governs_though_it_is_past_the_design_balance(tmp_
 
 def test_a_load_past_a_walls_real_balance_does_not_hide_a_lighter_one(tmp_path):
     cells = {"concrete": "C50", "boundary_bars": "10x25", "wall_height": 15000}
-    cells |= {"M_d": 4000, "V_d": 232}
+    cells |= {"M_d": 1000, "V_d": 58}  # within M_r under each of the loads
 
     def probability(*loads):
         rows = [row(WALL | cells, "W", "a", "b", case=f"N{load}", axial=load) for load in loads]
