@@ -19,7 +19,6 @@ from rcrisk.checks.strong_column import BeamMoment, StrongColumnCheck
 from rcrisk.codes.quantities import BeamEndJoint, ColumnEndJoint
 from rcrisk.frame.pieces import End
 from rcrisk.frame.spans import Joint, Span, SpanEnd
-from rcrisk.members.web import beam_M_r_at_joint
 
 # The two senses of sway: 1 along its direction, and -1 against it.
 SENSES = (1, -1)
@@ -107,7 +106,7 @@ class Sway:
 
         A slab's bars count as the design code requires at a joint.
         """
-        return sum(beam.cosine * beam_M_r_at_joint(beam.section.member) for beam in self.beams)
+        return sum(beam.cosine * beam.section.M_r for beam in self.beams)
 
     @cached_property
     def beams_probable(self) -> float:

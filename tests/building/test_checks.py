@@ -10,6 +10,7 @@ import rcrisk
 from rcrisk.building.sampling import Samples
 from rcrisk.building.sections import Sections
 from rcrisk.building.settings import MemberCorrelation
+from rcrisk.frame.frame import Frame
 from rcrisk.frame.pieces import End
 from rcrisk.inputs.config.loading import read_config
 from rcrisk.inputs.tables.pieces import read_member_table
@@ -120,6 +121,7 @@ def test_materials_are_correlated_by_storey_and_by_bar_size(tmp_path):
     pieces = read_member_table(
         table(tmp_path, [*rows, row(BEAM | thicker, "d", "d", "x")]), base, None
     ).pieces
+    Frame(pieces)  # it gives them their seeds
     sections, samples = Sections(), Samples(cpu(), 40_000, 1, MemberCorrelation())
     drawn = [samples.values(sections.loaded(End(piece, 0), 0.0).strongest) for piece in pieces]
     for name, expected in (
