@@ -9,7 +9,7 @@ from rcrisk.reporting.workbook import ASSUMED_COLOUR, TO_FILL, Sheet
 # The columns in their order. Those with a * are there even if no member has them.
 _HEADER = """
     name* storey* member* section*
-    shape* width* height* diameter slab_width slab_thickness
+    shape* section_file width* height* diameter slab_width slab_thickness
     cover* cover_to_centre bottom_cover_to_centre
     top_bars* bottom_bars* side_bars* top_second_bars bottom_second_bars ring_bars
     boundary_length boundary_bars web_bars horizontal_bars

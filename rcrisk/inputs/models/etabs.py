@@ -8,6 +8,7 @@ from rcrisk.base.errors import InputError
 from rcrisk.base.language import say
 from rcrisk.inputs.models.etabs_records import Positional, Records
 from rcrisk.inputs.models.etabs_sections import read_sections
+from rcrisk.inputs.models.load_directions import read_etabs_directions
 from rcrisk.inputs.models.model import LineMember, Model, Node, Panel, kind_by_slope
 from rcrisk.inputs.models.records import Record
 
@@ -79,7 +80,7 @@ def _overriding_material(assignment: Record, model: Model) -> str:
     for key, value in assignment.items():
         is_material_key = key.startswith("MAT") or "MATERIAL" in key
         if is_material_key and value in model.materials:
-            return value
+            return assignment[key]
     return ""
 
 
@@ -226,7 +227,9 @@ def read_etabs(text: str, file: str) -> Model:
         storeys=grid.elevations,
     )
     _read_load_cases(records, model)
+    read_etabs_directions(records, model)
     read_sections(records, model)
     _read_line_members(records, grid, model)
     _read_panels(records, grid, model)
+    model.unread = records.unread()  # last, once everything else is read
     return model

@@ -11,6 +11,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from rcrisk.frame.space import Point
+from rcrisk.inputs.models.drawings import Drawing
+from rcrisk.inputs.models.records import Unread
 
 # The types of load and of analysis that hold no dead load.
 _WITHOUT_DEAD_LOAD = re.compile(
@@ -117,6 +119,7 @@ class Section(NamedTuple):
     # The corners of a column that is no rectangle or circle, measured from its centroid: along the
     # member's local axis 2, which is that of the depth, and along its axis 3.
     outline: tuple[tuple[float, float], ...] = ()
+    drawing: Drawing | None = None  # that outline again, with any holes and drawn bars
 
 
 class Node(NamedTuple):
@@ -201,6 +204,11 @@ class Model:
     cases: set[str] = field(default_factory=set)
     cases_without_dead_load: set[str] = field(default_factory=set)
     single_load_cases: set[str] = field(default_factory=set)  # made of one load at most
+    case_parts: Mapping[str, list[str]] = field(default_factory=dict)  # the loads in each case
+    envelopes: set[str] = field(default_factory=set)  # combinations whose parts are not added
+    # The axes of each earthquake load: {"X"}, {"XY"} for both at once, or {"X", "Y"} in turn.
+    load_directions: dict[str, set[str]] = field(default_factory=dict)
+    unread: list[Unread] = field(default_factory=list)  # the records that no reader has used
     has_forces: bool = False  # the model's file also has a table of member forces
     # The name and the storey of each pier that has line members in it, besides its panels.
     piers_with_line_members: set[tuple[str, str]] = field(default_factory=set)
@@ -217,6 +225,7 @@ class Model:
         `{"G+Q": ["G", "Q"]}`.
         """
         self.cases = {*types, *parts}
+        self.case_parts = parts
         self.cases_without_dead_load = _cases_without_dead_load(types, parts)
         self.single_load_cases = {name for name in types if len(set(parts.get(name, ()))) <= 1}
 

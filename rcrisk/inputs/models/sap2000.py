@@ -8,6 +8,7 @@ import math
 from collections.abc import Mapping
 
 from rcrisk.base.language import say
+from rcrisk.inputs.models.load_directions import read_sap2000_directions
 from rcrisk.inputs.models.model import LineMember, Model, Node, Panel, kind_by_slope
 from rcrisk.inputs.models.records import Record
 from rcrisk.inputs.models.sap2000_sections import read_sections
@@ -217,9 +218,11 @@ def read_sap2000(text: str, file: str) -> Model:
     )
     model.not_members["links"] += tables.row_count("CONNECTIVITY - LINK")
     _read_load_cases(tables, model)
+    read_sap2000_directions(tables, model)
     nodes = _read_nodes(tables)
     read_sections(tables, model)
     _read_line_members(tables, nodes, model)
     _read_panels(tables, nodes, model)
     _assign_storeys(model)
+    model.unread = tables.unread()  # last, once everything else is read
     return model
