@@ -77,29 +77,20 @@ def schedule(
     )
 
 
-def _case_names(values: list[str] | None) -> list[str]:
-    """Return the load cases that an option names: `--cases "G, Q" --cases EX` is G, Q and EX."""
-    names = []
-    for value in values or ():
-        for name in value.split(","):
-            if name.strip():
-                names.append(name.strip())
-    return names
-
-
 @app.command("import")
 def import_model(
     model: Annotated[Path, Argument(metavar="MODEL", help="An .e2k, .$et, .s2k or .$2k file.")],
     bars: Annotated[
         list[Path] | None,
-        Option(metavar="TABLE", help="A bar schedule, by member or by section. Repeatable."),
+        Option(metavar="TABLE", help="A bar schedule, or a table of required steel. Repeatable."),
     ] = None,
     forces: Annotated[
         list[Path] | None,
         Option(metavar="TABLE", help="The force table from ETABS or SAP2000. Repeatable."),
     ] = None,
     sheet: Annotated[
-        list[str] | None, Option(metavar="NAME", help="The bar schedule's sheet. Repeatable.")
+        list[str] | None,
+        Option(metavar="NAME", help="A sheet of a workbook of --bars. Repeatable."),
     ] = None,
     cases: Annotated[
         list[str] | None,
@@ -143,9 +134,9 @@ def import_model(
             bars,
             forces,
             sheet=sheet,
-            cases=_case_names(cases),
-            gravity=_case_names(gravity),
-            earthquake=_case_names(earthquake),
+            cases=cases or (),
+            gravity=gravity or (),
+            earthquake=earthquake or (),
             swap_patterns=swap_patterns,
             encoding=encoding,
             changes=parse_assignments(sets or []),

@@ -22,6 +22,7 @@ _BLANK_COLUMNS = (
     "bottom_bars",
     _SIDE_BARS,
     "ring_bars",
+    "total_bars",
     *WALL_BARS,
     "horizontal_bars",
     "hoops",
@@ -41,16 +42,18 @@ def _missing_columns(entry: Entry) -> set[str]:
 
 
 def _section_record(members: Sequence[Entry]) -> Cells:
-    """Return the prefilled cells of the bars-to-fill row for `members` of one section and kind.
+    """Return the prefilled cells of the row for `members` of one section, kind and size.
 
     These are the section, the kind, the number of members, the sizes, and the first member's notes
-    about bars and hoops. A size is None if the members differ in it.
+    about bars and hoops.
     """
     first = members[0]
     record: Cells = {"section": first.section, "member": first.kind, "count": len(members)}
     for column in SIZES:
         sizes = {entry.cells.get(column) for entry in members}
         record[column] = sizes.pop() if len(sizes) == 1 else None
+    if first.kind == "wall":
+        record["height"] = round(first.cells["height"])
     notes = [note for note, about in first.notes.items() if about in BARS + HOOPS]
     record["notes"] = " ".join(notes)
     return record
@@ -90,14 +93,18 @@ def _headings(records: Sequence[Cells], to_fill: Sequence[set[str]]) -> dict[str
 def bars_to_fill(entries: Sequence[Entry]) -> Sheet:
     """Return a sheet with a row for each section that lacks bars, hoops or a cover.
 
-    Each row serves all the members of its section and kind. Its needed cells are coloured.
+    Each row serves all the members of its section and kind, except that walls have a row for each
+    of their lengths. Its needed cells are coloured.
     """
-    groups: dict[tuple[str, str], list[Entry]] = defaultdict(list)
+    groups: dict[tuple[str, str, int], list[Entry]] = defaultdict(list)
     for entry in entries:
         if _missing_columns(entry).intersection((*BARS, *HOOPS, "cover")):
-            groups[entry.section, entry.kind].append(entry)
-    records = [_section_record(members) for members in groups.values()]
-    to_fill = [_columns_to_fill(members) for members in groups.values()]
+            length = round(entry.cells["height"]) if entry.kind == "wall" else 0
+            groups[entry.section, entry.kind, length].append(entry)
+    # Beams and columns stay in the order of the member table, and the walls follow by size.
+    keys = sorted(groups, key=lambda key: key if key[1] == "wall" else ())
+    records = [_section_record(groups[key]) for key in keys]
+    to_fill = [_columns_to_fill(groups[key]) for key in keys]
     headings = _headings(records, to_fill)
 
     rows, fills = [], []

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from rcrisk.inputs.models.drawings import Drawing
 from rcrisk.inputs.sheets.columns import BY_END, ENDS, LEGS
 
 # Groups of a member table's columns.
@@ -25,6 +26,11 @@ COVERS_TO_CENTRE = ("cover_to_centre", "bottom_cover_to_centre")
 COVERS = ("cover", *COVERS_TO_CENTRE)
 # Columns that the table reader knows by one name (the key), and an import writes under another.
 RENAMED_COLUMNS = {"f_c": "f_ck", "f_y": "f_yk"}
+
+# A schedule's size is the model's if they differ by less than this, in mm.
+SAME_SIZE = 1
+# The other units in which a schedule's sizes may be, without its saying so.
+MM_PER_UNIT = {"cm": 10, "m": 1000, "in": 25.4}
 
 # One row of a member table: its values by their columns.
 Cells = dict[str, Any]
@@ -70,6 +76,10 @@ class Entry:
     # A column's numbers of bars in the model, which are known even if their size is a placeholder.
     pattern: BarPattern | None = None
     loads: list[AxialLoad] = field(default_factory=list)  # each becomes a row of the member table
+    # The outline of a column that is no rectangle or circle. Its `width` and `height` are then the
+    # overall sizes, and its bars are the drawing's, unless it has `total_bars`.
+    drawing: Drawing | None = None
+    has_cages: bool = False  # the file of its drawing has cages, to which the row's hoops apply
 
     @property
     def name(self) -> str:
@@ -99,6 +109,7 @@ class Entry:
             assumed=set(self.assumed),
             notes=dict(self.notes),
             pattern=self.pattern,
+            drawing=self.drawing,
         )
 
     def _cells_at(self, end: str | None) -> list[Cells]:
@@ -155,11 +166,18 @@ class Entry:
         """Return this entry's values as one row, with no axial loads from a force table.
 
         A value that differs between the ends gets two columns, such as `top_bars_left` and
-        `top_bars_right`.
+        `top_bars_right`. What a column's section file holds is left out.
         """
         cells = dict(self.cells)
         left, right = self.ends["left"], self.ends["right"]
+        in_section_file: tuple[str, ...] = ()
+        if self.drawing and "section_file" in cells:
+            in_section_file = (*SIZES, *BARS, *COVERS, *(() if self.has_cages else HOOPS))
+        for column in in_section_file:
+            cells.pop(column, None)
         for column in left | right:
+            if column in in_section_file:
+                continue
             if left.get(column) == right.get(column):
                 cells[column] = left[column]
             else:
@@ -190,18 +208,21 @@ class Entry:
         `"f_ck": ("concrete",)` means that either a strength or a concrete class is enough.
         """
         required: dict[str, tuple[str, ...]] = {}
-        if not self.has("section_file"):
+        if self.drawing or not self.has("section_file"):
             for column in self._required_bars():
                 required[column] = ("total_bars",)
             for column in HOOP_DIAMETER_AND_SPACING:
                 required[column] = ("hoops",)
-            required["cover"] = COVERS_TO_CENTRE
+            if self._required_bars():
+                required["cover"] = COVERS_TO_CENTRE
         required["f_ck"] = ("concrete",)
         required["f_yk"] = ("steel",)
         return required
 
     def _required_bars(self) -> tuple[str, ...]:
         """Return the columns of bars that the section needs, such as a circle's `ring_bars`."""
+        if self.drawing:
+            return () if self.drawing.bars else ("total_bars",)
         shape = self.cells.get("shape")
         if shape == "wall":
             return WALL_BARS

@@ -11,10 +11,11 @@ from typing import NamedTuple
 from rcrisk.base.errors import listed
 from rcrisk.base.keys.words import join_name
 from rcrisk.base.language import say
+from rcrisk.inputs.importing.earthquakes import Earthquakes
 from rcrisk.inputs.importing.entry import Entry
 from rcrisk.inputs.importing.force_tables import ForceRow, ForceTable, read_forces
 from rcrisk.inputs.importing.load_cases import LoadCases, NamedCases, axial_loads
-from rcrisk.inputs.importing.shears import shear_cells, shear_warnings
+from rcrisk.inputs.importing.shears import building_shears, shear_cells, shear_warnings
 from rcrisk.inputs.models.model import Model
 from rcrisk.inputs.sheets.data_frames import TableSource
 from rcrisk.reporting.summaries.common import Skipped
@@ -92,17 +93,31 @@ def _rows_by_member(rows: Sequence[ForceRow], cases: LoadCases) -> dict[_MemberK
     return by_member
 
 
-def _load_member(entry: Entry, rows: Sequence[ForceRow], cases: LoadCases) -> list[str]:
+def _with_one_spelling(rows: Sequence[ForceRow]) -> list[ForceRow]:
+    """Return force `rows` with each load case spelt as it first is, so that `ex` becomes `EX`."""
+    first_spellings: dict[str, str] = {}
+    respelt = {}
+    for case in dict.fromkeys(row.case for row in rows):
+        respelt[case] = first_spellings.setdefault(join_name(case), case)
+    return [row._replace(case=respelt[row.case]) for row in rows]
+
+
+def _load_member(
+    entry: Entry, rows: Sequence[ForceRow], cases: LoadCases, earthquakes: Earthquakes
+) -> list[str]:
     """Fill in a member's axial loads and shears from its `rows` of a force table.
 
     Returns the names of the combinations that were made for it, such as `G+Q+EX`.
     """
     axial_cases = set(cases.giving_axial_loads)
     axial_rows = [row for row in rows if row.case in axial_cases]
-    combinations = cases.combinations(rows)
+    combinations = cases.combinations(rows, earthquakes)
     entry.loads = axial_loads(axial_rows + combinations, entry.kind)
-    for column, value in shear_cells(rows, entry.kind, cases).items():
-        if column not in entry.scheduled:  # a bar schedule's value takes precedence
+    given = set(entry.scheduled)  # a bar schedule's values take precedence
+    if given & {"V_d", "V_E"}:
+        given |= {"V_d_height", "V_d_width"}
+    for column, value in shear_cells(rows, entry.kind, cases, earthquakes).items():
+        if column not in given:
             entry.put({column: value})
     return [row.case for row in combinations]
 
@@ -208,6 +223,7 @@ def join_forces(
     forces = ForceTable()
     for path in paths:
         forces.extend(read_forces(path, model, with_shears=named.asks_for_shears))
+    forces.rows = _with_one_spelling(forces.rows)
     cases = LoadCases(forces.rows, model, named)
 
     members = _LoadableMembers(entries)
@@ -221,13 +237,17 @@ def join_forces(
         else:
             name = ", ".join(part for part in (rows[0].member, rows[0].storey) if part)
             unjoined.append(Skipped(name=name, reason=members.reason_unjoined(key)))
+    earthquakes = Earthquakes(
+        cases.named.earthquake, model, lambda name: building_shears(name, rows_of, cases)
+    )
     combinations = []
     for entry, rows in rows_of.items():
-        combinations += _load_member(entry, rows, cases)
+        combinations += _load_member(entry, rows, cases, earthquakes)
     joined = list(rows_of)
 
     _warn_of_axial_loads(forces, joined, cases, combinations)
-    warnings = forces.warnings + shear_warnings(entries, model, named)
+    warnings = forces.warnings + earthquakes.warnings()
+    warnings += shear_warnings(entries, model, cases.named)
     summary = Joined(
         file=", ".join(str(path) for path in paths),
         rows=len(forces.rows),

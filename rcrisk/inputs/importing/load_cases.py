@@ -4,6 +4,7 @@ A member always carries its dead load. A case without it, such as an earthquake 
 no real state of the member, and by default is used only as part of a combination.
 """
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -11,8 +12,10 @@ from typing import NamedTuple
 
 from rcrisk.base.errors import InputError, suggest
 from rcrisk.base.keys.words import fold, join_name
+from rcrisk.inputs.importing.earthquakes import OTHER_DIRECTION_SHARE, Earthquakes
 from rcrisk.inputs.importing.entry import AxialLoad
 from rcrisk.inputs.importing.force_tables import ForceRow
+from rcrisk.inputs.importing.name_lists import names_in
 from rcrisk.inputs.models.model import Model
 
 # The types of analysis whose results hold no dead load, and the names of a table's modes.
@@ -27,7 +30,10 @@ _SELF_WEIGHT = 0.2
 
 
 class NamedCases(NamedTuple):
-    """The names of load cases that the user gave in the options of `rcrisk import`."""
+    """The names of load cases that the user gave in the options of `rcrisk import`.
+
+    As the user gives them, one text may list several, as `G,Q`. `LoadCases.named` has them apart.
+    """
 
     axial: Sequence[str] = ()  # --cases: the only ones that give axial loads
     gravity: Sequence[str] = ()  # --gravity: those that add up to the gravity load
@@ -44,6 +50,11 @@ def join_names(names: Iterable[str]) -> set[str]:
     return {join_name(name) for name in names}
 
 
+def _sign_text(number: float) -> str:
+    """Return `-` for a negative number, and `+` for any other."""
+    return "-" if number < 0 else "+"
+
+
 class LoadCases:
     """A force table's load cases, sorted into those that give axial loads and those that do not.
 
@@ -55,13 +66,15 @@ class LoadCases:
 
         Raises InputError if a case that the user `named` is not among them.
         """
-        self.named = named
         self._model = model
         self._model_cases = join_names(model.cases)
         self._types = {row.case: row.case_type for row in rows}  # by the table's cases, in order
-        self._require(named.axial, "--cases")
-        self._require(named.gravity, "--gravity")
-        self._require(named.earthquake, "--earthquake")
+        named = NamedCases(
+            axial=self._cases_named(named.axial, "--cases"),
+            gravity=self._cases_named(named.gravity, "--gravity"),
+            earthquake=self._cases_named(named.earthquake, "--earthquake"),
+        )
+        self.named = named
 
         # The cases that are dropped because they have no dead load, such as wind alone.
         self.without_dead_load: list[str] = []
@@ -92,12 +105,20 @@ class LoadCases:
             return True
         return key not in self._model_cases and join_name(_STEP_SUFFIX.sub("", case)) in keys
 
-    def _require(self, names: Sequence[str], flag: str) -> None:
-        """Raise InputError unless the force table has each of `names`, from the option `flag`."""
-        for name in names:
-            if not self._among([name]):
-                advice = suggest(name, self._types)
-                raise InputError(f"{flag}: the force table has no '{name}'. {advice}")
+    def _cases_named(self, texts: Sequence[str], flag: str) -> list[str]:
+        """Return the load cases that the `texts` of the option `flag` list, each of them once.
+
+        A comma separates two cases, unless it is within the name of one of the table's. Raises
+        InputError for a case that the table lacks.
+        """
+        names: dict[str, str] = {}
+        for text in texts:
+            for name in names_in(text, lambda name: bool(name and self._among([name])), ","):
+                if not self._among([name]):
+                    advice = suggest(name, self._types)
+                    raise InputError(f"{flag}: the force table has no '{name}'. {advice}")
+                names.setdefault(join_name(name), name)
+        return list(names.values())
 
     def _cases_without_dead_load(self) -> list[str]:
         """Return the table's cases that hold no dead load, by their type or by their name."""
@@ -123,13 +144,14 @@ class LoadCases:
         forces = [row.axial for row in self.rows_in(name, rows)]
         return max(forces, key=abs, default=None)
 
-    def combinations(self, rows: Sequence[ForceRow]) -> list[ForceRow]:
+    def combinations(self, rows: Sequence[ForceRow], earthquakes: Earthquakes) -> list[ForceRow]:
         """Return new force rows that combine one member's gravity load with each earthquake.
 
-        With `--gravity G,Q --earthquake EX` the rows are `G+Q`, `G+Q+EX` and `G+Q-EX`. Each part is
-        the axial force of largest magnitude in that case, with no load factor. Only `axial` is
-        combined. The list is empty if `--cases` is given, or if the member's `rows` lack a part of
-        gravity.
+        With `--gravity G,Q --earthquake EX` the rows are `G+Q`, `G+Q+EX` and `G+Q-EX`. With EY too,
+        the second is `G+Q+EX+0.3EY` or `G+Q+EX-0.3EY`, whichever is further from gravity's. Each
+        part is the axial force of largest magnitude in that case, with no load factor. Only `axial`
+        is combined. The list is empty if `--cases` is given, or if the member's `rows` lack a part
+        of gravity.
         """
         if self.named.axial or not self.named.gravity:
             return []
@@ -144,11 +166,20 @@ class LoadCases:
         loads = {}
         if len(self.named.gravity) > 1:  # a single gravity case is already in the table
             loads[gravity_name] = gravity
+        forces = {}
         for name in self.named.earthquake:
-            earthquake = self._largest_axial(name, rows)
-            if earthquake is not None:
-                loads[f"{gravity_name}+{name}"] = gravity + earthquake
-                loads[f"{gravity_name}-{name}"] = gravity - earthquake
+            force = self._largest_axial(name, rows)
+            if force is not None:
+                forces[name] = force
+        for combination in earthquakes.combinations(forces):
+            for sign in (1, -1):
+                case = f"{gravity_name}{_sign_text(sign)}{combination.main}"
+                sense = sign * math.copysign(1, forces[combination.main] or 1)
+                for other in combination.others:
+                    case += (
+                        f"{_sign_text(sense * (forces[other] or 1))}{OTHER_DIRECTION_SHARE}{other}"
+                    )
+                loads[case] = gravity + sense * combination.size(forces)
         return [rows[0]._replace(case=case, step="", axial=load) for case, load in loads.items()]
 
     def dead_loads_not_in_gravity(self) -> list[str]:

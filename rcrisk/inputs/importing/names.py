@@ -1,6 +1,5 @@
 """Finding the members of a model that a bar schedule's row names, by label, section or storey."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from enum import IntEnum
@@ -9,13 +8,13 @@ from typing import NamedTuple
 from rcrisk.base.errors import listed
 from rcrisk.base.keys.words import join_name
 from rcrisk.base.language import say
-from rcrisk.inputs.importing.entry import WALL_BARS, Entry
+from rcrisk.inputs.importing.entry import MM_PER_UNIT, SAME_SIZE, WALL_BARS, Entry
+from rcrisk.inputs.importing.name_lists import names_in
 from rcrisk.inputs.sheets.columns import whole_member_column
 from rcrisk.inputs.sheets.table import Row
+from rcrisk.inputs.tables.cells import size_of
 from rcrisk.inputs.tables.rows import KINDS, kind_in
 
-# What separates the names in a cell that lists several.
-_SEPARATOR = re.compile("[,;]")
 # The columns of bars that a row for a wall does not have.
 _NOT_FOR_WALLS = ("top_bars", "bottom_bars", "total_bars", "ring_bars")
 
@@ -24,9 +23,11 @@ class Specificity(IntEnum):
     """How narrowly a bar schedule's row picks its members. A higher value overrules a lower one."""
 
     SECTION = 0
-    SECTION_ON_A_STOREY = 1
-    MEMBER = 2
-    MEMBER_ON_A_STOREY = 3
+    SIZE = 1  # the walls of a section that have one size
+    SECTION_ON_A_STOREY = 2
+    SIZE_ON_A_STOREY = 3
+    MEMBER = 4
+    MEMBER_ON_A_STOREY = 5
 
 
 class RowMatch(NamedTuple):
@@ -61,11 +62,32 @@ def _kinds_meant(row: Row) -> tuple[str, ...]:
     return KINDS
 
 
-def _specificity(names_a_member: bool, names_a_storey: bool) -> Specificity:
-    """Return a bar schedule row's rank, from whether it names a member, and a storey."""
+def _specificity(names_a_member: bool, picks_a_size: bool, names_a_storey: bool) -> Specificity:
+    """Return a bar schedule row's rank, from whether it picks a member, a size and a storey."""
     if names_a_member:
         return Specificity.MEMBER_ON_A_STOREY if names_a_storey else Specificity.MEMBER
+    if picks_a_size:
+        return Specificity.SIZE_ON_A_STOREY if names_a_storey else Specificity.SIZE
     return Specificity.SECTION_ON_A_STOREY if names_a_storey else Specificity.SECTION
+
+
+def _wall_length_in(row: Row) -> float | None:
+    """Return the length of wall that a schedule's row gives as its `height` or `size`, or None."""
+    if "height" in row.values:
+        return row.values["height"]
+    size = size_of(row) if "size" in row.values else None
+    return size[1].height if size else None
+
+
+def _walls_of_length(walls: Sequence[Entry], length: float) -> list[Entry]:
+    """Return the `walls` that have a `length` in plan, which may be in mm, cm, m or inches."""
+    for mm_per_unit in (1, *MM_PER_UNIT.values()):
+        in_mm = length * mm_per_unit
+        exact = [wall for wall in walls if round(wall.cells["height"]) == round(in_mm)]
+        near = [wall for wall in walls if abs(wall.cells["height"] - in_mm) < SAME_SIZE]
+        if exact or near:
+            return exact or near
+    return []
 
 
 class MemberIndex:
@@ -102,30 +124,22 @@ class MemberIndex:
     def _names(self, row: Row) -> list[str]:
         """Return the names in a schedule row's `name` cell, or else in its `section` cell.
 
-        `B1, B2` is split at commas and semicolons, unless the whole text is a name in the model.
+        `B1, B2` is split at commas and semicolons, except within a name of the model.
         """
         cell = row.values.get("name", row.values.get("section", ""))
-        if self._find(cell, row).entries:
-            return [cell]
-        return _SEPARATOR.split(cell)
-
-    def _storeys_in(self, cell: str) -> list[str]:
-        """Return the storeys in a `cell` such as `1,2`, split unless it is one storey's name."""
-        if join_name(cell) in self._storeys:
-            return [cell]
-        return _SEPARATOR.split(cell)
+        return names_in(cell, lambda name: bool(self._find(name, row).entries))
 
     def match(self, row: Row) -> RowMatch:
         """Return the members that a schedule's row picks by its `name`, `section` and `storey`.
 
         If only some of the row's names are in the model, the result has both members and a
-        `problem`.
+        `problem`. A row for a section of walls that gives a length is for the walls of that length.
         """
         names = self._names(row)
         entries: list[Entry] = []
         unknown = []
         names_a_member = False
-        for name in dict.fromkeys(name.strip() for name in names):
+        for name in names:
             match = self._find(name, row)
             entries += match.entries
             if not match.entries:
@@ -134,10 +148,21 @@ class MemberIndex:
                 names_a_member = True
         entries = list(dict.fromkeys(entries))
 
+        picks_a_size = False
+        are_walls = {entry.kind for entry in entries} == {"wall"}
+        length = _wall_length_in(row) if are_walls and not names_a_member else None
+        if length:
+            of_length = _walls_of_length(entries, length)
+            # Walls that are all alike keep a row of another size, which then gets a warning.
+            if of_length or len({round(wall.cells["height"]) for wall in entries}) > 1:
+                entries, picks_a_size = of_length, True
+            if not entries:
+                unknown.append(f"{listed(names)} ({length:g})")
+
         names_a_storey = "storey" in row.values
         if names_a_storey:
-            storeys = self._storeys_in(row.values["storey"])
-            unknown += [name.strip() for name in storeys if join_name(name) not in self._storeys]
+            storeys = names_in(row.values["storey"], lambda name: join_name(name) in self._storeys)
+            unknown += [name for name in storeys if join_name(name) not in self._storeys]
             storey_keys = {join_name(name) for name in storeys}
             entries = [entry for entry in entries if join_name(entry.storey) in storey_keys]
 
@@ -159,5 +184,5 @@ class MemberIndex:
                     "names the member by its label in the model.",
                     row.number,
                 )
-        specificity = _specificity(names_a_member, names_a_storey)
+        specificity = _specificity(names_a_member, picks_a_size, names_a_storey)
         return RowMatch(entries=entries, specificity=specificity, problem=problem)

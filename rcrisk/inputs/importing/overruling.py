@@ -18,11 +18,12 @@ from rcrisk.inputs.importing.entry import (
     COVERS_TO_CENTRE,
     HOOP_DIAMETER_AND_SPACING,
     HOOPS,
+    SAME_SIZE,
     SIZES,
     Entry,
 )
 from rcrisk.inputs.importing.extra_bars import BarGroup, ExtraBars
-from rcrisk.inputs.importing.schedule_rows import FACE_COVERS, SAME_SIZE, ScheduleRow
+from rcrisk.inputs.importing.schedule_rows import FACE_COVERS, ScheduleRow
 from rcrisk.inputs.sheets.columns import BY_END, LEGS
 from rcrisk.inputs.sheets.recognising import labels_in
 from rcrisk.inputs.sheets.table import Row
@@ -123,6 +124,11 @@ def _apply_row(entry: Entry, scheduled: ScheduleRow, side_bars: str | None) -> N
     if entry.kind == "beam" and "slab_width" in cells:
         cells["shape"] = "tee"
 
+    if "section_file" in cells:
+        entry.drawing = None
+    if entry.drawing:
+        _refuse_faces_of_a_polygon(entry, scheduled)
+
     for column in cells:
         entry.clear((column, *_REPLACED_VALUES.get(column, ())), end)
     # Where the model gives the cover to the bars' centre, its clear cover was worked out from its
@@ -148,6 +154,16 @@ def _apply_row(entry: Entry, scheduled: ScheduleRow, side_bars: str | None) -> N
         entry.mark_assumed(["side_bars"], note)
 
 
+def _refuse_faces_of_a_polygon(entry: Entry, scheduled: ScheduleRow) -> None:
+    """Raise InputError if a schedule's row gives bars by face to a column with no such faces."""
+    columns = [*scheduled.cells, *(group.column for group in scheduled.extra_bars)]
+    if any(column in (*BARS, *FACE_COVERS) and column != "total_bars" for column in columns):
+        raise InputError(
+            f"{scheduled.row.at}: {entry.name} is no rectangle, so it has no top, bottom or side. "
+            "Give its total_bars, such as 16x20, and one cover; or give it a section_file."
+        )
+
+
 def _may_be_both_sides(side_bars: str) -> bool:
     """Return whether a cell of side bars could be the total of both faces, as `4x14` could.
 
@@ -166,6 +182,11 @@ def _spread_total(entry: Entry, total_bars: str, row: Row) -> None:
     column.
     """
     total = read_bars(total_bars)
+    if entry.drawing:  # they are laid out in its section file, in place of any that were drawn
+        entry.drawing = entry.drawing._replace(bars=())
+        entry.put({"total_bars": written(total)}, row.end)
+        entry.scheduled.add("total_bars")
+        return
     if entry.cells.get("shape") == "circle":
         entry.put({"ring_bars": written(total)}, row.end)
         entry.scheduled.add("ring_bars")

@@ -5,8 +5,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rcrisk.base.errors import InputError
-from rcrisk.base.keys.words import fold
-from rcrisk.inputs.importing.entry import HOOPS, RENAMED_COLUMNS, SIZES, Cells, Entry
+from rcrisk.inputs.importing.entry import (
+    HOOPS,
+    MM_PER_UNIT,
+    RENAMED_COLUMNS,
+    SAME_SIZE,
+    SIZES,
+    Cells,
+    Entry,
+)
 from rcrisk.inputs.importing.extra_bars import ExtraCells, split_extra
 from rcrisk.inputs.importing.names import RowMatch, Specificity
 from rcrisk.inputs.sheets.columns import (
@@ -24,8 +31,6 @@ from rcrisk.inputs.tables.cells import BELIEVABLE_HOOP_SPACING, normalised_row
 from rcrisk.inputs.tables.rows import ends_of, read_member_rows
 
 FACE_COVERS = ("cover_top", "cover_bottom", "cover_left", "cover_right")
-# A schedule's size is the model's if they differ by less than this, in mm.
-SAME_SIZE = 1
 # A bar schedule has a member table's columns, and `count`, which bars-to-fill.xlsx has.
 _COLUMNS = {
     **SCHEDULE,
@@ -36,7 +41,6 @@ _COLUMNS = {
 # The columns that say which members a row is for, or where they are. They are not copied.
 _NOT_COPIED = {"name", "member", "section", "size", "count", "bending"}
 _NOT_COPIED |= PLACE.keys() - FOR_A_BUILDING
-_MM_PER_UNIT = {"cm": 10, "m": 1000, "in": 25.4}
 # The least plausible value in each column, in mm. A smaller one was meant in another unit.
 _LEAST_LENGTHS = {"cover": 6, "cover_to_centre": 15, "hoop_spacing": min(BELIEVABLE_HOOP_SPACING)}
 
@@ -74,12 +78,9 @@ def read_schedule(path: TableSource, sheet: str | None) -> InputTable:
         whole_member_column(column) in (*HOOPS, *FOR_A_BUILDING) for column in table.names
     )
     if not has_bars and not has_other_values:
-        problem = f"{table.at}: there is no column of bars or hoops."
-        # A program's table of design results has a heading such as `As Top`.
-        if any(fold(heading.text).startswith("astop") for heading in table.headings):
-            problem += " The table gives the required steel, and not the bars that are built."
         raise InputError(
-            f"{problem} Add top_bars, bottom_bars and hoops, or a column's total_bars."
+            f"{table.at}: there is no column of bars or hoops. Add top_bars, bottom_bars and "
+            "hoops, or a column's total_bars."
         )
     table.require("name", "section", "member", why="it says which members a row is for")
     return table
@@ -93,7 +94,7 @@ def _unit_of_sizes(row: Row, entry: Entry) -> str | None:
     sizes = [column for column in SIZES if column in row.values and column in entry.cells]
     if not sizes:
         return None
-    for unit, mm_per_unit in _MM_PER_UNIT.items():
+    for unit, mm_per_unit in MM_PER_UNIT.items():
         errors = [abs(mm_per_unit * row.values[column] - entry.cells[column]) for column in sizes]
         if max(errors) < SAME_SIZE:
             return unit
@@ -109,7 +110,7 @@ def _in_unit(row: Row, unit: str) -> Row:
     values, headings = dict(row.values), dict(row.headings)
     for column in SIZES:
         if column in values:
-            values[column] *= _MM_PER_UNIT[unit]
+            values[column] *= MM_PER_UNIT[unit]
     for column, heading in row.headings.items():
         if whole_member_column(column) == "hoops" and not heading.unit:
             headings[column] = heading._replace(unit=f"mm/{unit}")  # diameter/spacing

@@ -9,11 +9,12 @@ from rcrisk.base.language import say
 from rcrisk.inputs.importing.designer import add_designer_bars, counted
 from rcrisk.inputs.importing.entry import HOOPS, TOP_AND_BOTTOM_BARS, BarPattern, Entry
 from rcrisk.inputs.importing.materials import add_materials
+from rcrisk.inputs.models.drawings import Drawing
 from rcrisk.inputs.models.model import BeamSteel, ColumnBars, DesignerBars, Model, Section
 from rcrisk.inputs.sheets.columns import ENDS
 
 _UNFLANGED_SHAPES = ("rectangle", "circle", "wall", "pier")
-_FLANGED_SHAPES = ("tee", "L")  # which are imported for beams only
+_FLANGED_SHAPES = ("tee", "L")  # which a beam may have. Such a column is a polygon.
 # The diameter in mm of the #2 bar, which ETABS puts in where an older model had no ties.
 _DEFAULT_TIE = 6.35
 # A closed tie has this many legs each way, whatever the model says.
@@ -56,7 +57,10 @@ class SectionEntries:
             reason = _reason_to_leave_out(section, self._model, kind)
             if reason:
                 raise NotImportedError(reason)
-            self._entries[key] = _section_entry(section, self._model, self._swap_patterns)
+            if kind == "column" and section.drawing:
+                self._entries[key] = _polygon_entry(section, section.drawing, self._model)
+            else:
+                self._entries[key] = _section_entry(section, self._model, self._swap_patterns)
         return self._entries[key].copy_of_section()
 
 
@@ -88,7 +92,8 @@ def _reason_to_leave_out(section: Section, model: Model, kind: str) -> str | Non
     if material and material.kind != "concrete":
         return say("The section {} is of {}, which is not concrete.", section.name, material.name)
     is_flanged_beam = kind == "beam" and section.shape in _FLANGED_SHAPES
-    if section.shape not in _UNFLANGED_SHAPES and not is_flanged_beam:
+    is_polygon = kind != "beam" and section.drawing is not None
+    if section.shape not in _UNFLANGED_SHAPES and not is_flanged_beam and not is_polygon:
         return say(
             "The section {} has a shape that is not imported: {}. Add the member to the table, "
             "with a section_file.",
@@ -267,6 +272,42 @@ def _add_column_bars(entry: Entry, section: Section, bars: ColumnBars) -> None:
     else:
         note = say("The bars are in a pattern that rcrisk cannot read for this shape.")
         entry.note(note, about="top_bars")
+
+
+def _add_polygon_pattern(entry: Entry, bars: ColumnBars) -> None:
+    """Fill in the cover, the ties and the `total_bars` of a column that is a tee, an L or a cross.
+
+    The model gives its pattern as for a rectangle, so only the number of bars is taken from that.
+    """
+    entry.put({"cover" if bars.cover_is_clear else "cover_to_centre": _mm(bars.cover)})
+    _add_ties(entry, bars._replace(legs_along_depth=None, legs_along_width=None))
+    count = bars.in_ring or 2 * (bars.along_width + bars.along_depth) - 4
+    if bars.is_checked and bars.diameter and count >= 4:
+        corner = bars.corner_diameter or bars.diameter
+        entry.put({"total_bars": counted([corner] * 4 + [bars.diameter] * (count - 4))})
+        note = say("The bars are counted as if the model's pattern were a rectangle's.")
+        entry.mark_assumed(["total_bars"], note)
+    else:
+        entry.note(say("The model leaves the bars to be designed."), about="total_bars")
+
+
+def _polygon_entry(section: Section, drawing: Drawing, model: Model) -> Entry:
+    """Return the entry of a column's section that is no rectangle or circle, from its `drawing`."""
+    entry = Entry(cells={"section": section.name, "shape": "polygon"}, drawing=drawing)
+    entry.put({"width": _mm(drawing.width), "height": _mm(drawing.depth)})
+    add_materials(entry, section, model)
+    note = say("Check that the outline in the section file faces the way that the model's does.")
+    entry.note(note, about="section_file")
+    entry.assumed.add("section_file")
+    if isinstance(section.bars, ColumnBars):
+        _add_polygon_pattern(entry, section.bars)
+    elif drawing.has_unread_bars:
+        note = say("The bars in Section Designer are in a layout that rcrisk cannot read.")
+        entry.note(note, about="total_bars")
+    elif drawing.bars:
+        note = say("The bars are those drawn in Section Designer, counted from their spacings.")
+        entry.note(note, about="total_bars")
+    return entry
 
 
 def _section_entry(section: Section, model: Model, swap_patterns: bool) -> Entry:

@@ -3,12 +3,13 @@
 The load cases are those that the user names in `--gravity` and `--earthquake`.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from rcrisk.base.errors import InputError, listed
 from rcrisk.base.keys.words import join_name
 from rcrisk.base.language import say
+from rcrisk.inputs.importing.earthquakes import Earthquakes, PlanShears, plan_shears
 from rcrisk.inputs.importing.entry import Cells, Entry
 from rcrisk.inputs.importing.force_tables import ForceRow
 from rcrisk.inputs.importing.load_cases import LoadCases, NamedCases, join_names
@@ -16,10 +17,11 @@ from rcrisk.inputs.models.model import Model
 
 
 class PeakForces(NamedTuple):
-    """The largest magnitudes of a member's shear and moment in one load case, anywhere along it."""
+    """The largest magnitudes of a member's forces in one load case, anywhere along it."""
 
-    shear: float  # kN: V2, or the larger of a column's V2 and V3
-    moment: float  # kNm: M3, which only a wall needs
+    V2: float  # kN, along the section's height
+    V3: float  # kN, along its width; 0 unless the member is a column
+    M3: float  # kNm, which only a wall needs
 
 
 def _largest_size(values: Iterable[float | None]) -> float | None:
@@ -39,30 +41,46 @@ def _peak_forces(rows: Sequence[ForceRow], kind: str) -> PeakForces | None:
     if V2 is None or (kind == "wall" and M3 is None):
         return None
     if kind != "column":
-        return PeakForces(shear=V2, moment=M3 or 0.0)
+        return PeakForces(V2=V2, V3=0.0, M3=M3 or 0.0)
     if V3 is None:
         return None
-    return PeakForces(shear=max(V2, V3), moment=M3 or 0.0)
+    return PeakForces(V2=V2, V3=V3, M3=M3 or 0.0)
 
 
 def _peaks_in_cases(
     names: Sequence[str], rows: Sequence[ForceRow], kind: str, cases: LoadCases
-) -> list[PeakForces] | None:
-    """Return a member's largest shear and moment in each of the load cases in `names`.
+) -> dict[str, PeakForces]:
+    """Return a member's largest shears and moment in each of the load cases in `names`.
 
     `rows` are the member's rows of the force table, and `kind` is `beam`, `column` or `wall`. The
-    result is None if any of the cases is missing, or lacks a force that is needed.
+    result is empty if any of the cases is missing, or lacks a force that is needed.
     """
-    peaks = []
+    peaks = {}
     for name in names:
         peak = _peak_forces(cases.rows_in(name, rows), kind)
         if peak is None:
-            return None
-        peaks.append(peak)
+            return {}
+        peaks[name] = peak
     return peaks
 
 
-def _wall_design_forces(gravity: Sequence[PeakForces], earthquakes: Sequence[PeakForces]) -> Cells:
+def building_shears(
+    name: str, rows_of: Mapping[Entry, Sequence[ForceRow]], cases: LoadCases
+) -> PlanShears:
+    """Return the sums of the members' shears along x and y in the load case `name`, in kN."""
+    x = y = 0.0
+    for entry, rows in rows_of.items():
+        peak = _peak_forces(cases.rows_in(name, rows), entry.kind)
+        if peak:
+            shears = plan_shears(peak.V2, peak.V3, entry.cells["direction"])
+            x += shears.x
+            y += shears.y
+    return PlanShears(x=x, y=y)
+
+
+def _wall_design_forces(
+    gravity: Mapping[str, PeakForces], seismic: Mapping[str, PeakForces], earthquakes: Earthquakes
+) -> Cells:
     """Return a wall's design shear `V_d` in kN and moment `M_d` in kNm, paired to give most shear.
 
     A wall's capacity-design shear V_e grows with V_d / M_d, so gravity is added to the shear and
@@ -70,38 +88,51 @@ def _wall_design_forces(gravity: Sequence[PeakForces], earthquakes: Sequence[Pea
 
         V_d = V_E + V_g,    M_d = M_E - M_g
 
-    V_g and M_g are sums over the `gravity` cases, and V_E is the largest shear of the
-    `earthquakes`. M_E is V_E times the least ratio of moment to shear among the earthquakes that
-    give at least V_E / 2. `M_d` is left out if M_g is half of M_E or more.
+    V_g and M_g are sums over the `gravity` cases. V_E is the largest shear of the `seismic` cases,
+    each with 30 % of the other direction. M_E is V_E times the least ratio of moment to shear among
+    those combinations that give at least V_E / 2. `M_d` is left out if M_g is half of M_E or more.
     """
-    V_g = sum(peak.shear for peak in gravity)
-    M_g = sum(peak.moment for peak in gravity)
-    V_E = max(peak.shear for peak in earthquakes)
-    # An earthquake that gives less than half of that shear acts across the wall.
-    along_wall = [peak for peak in earthquakes if peak.shear >= V_E / 2]
-    M_E = V_E * min(peak.moment / peak.shear for peak in along_wall)
+    V_g = sum(peak.V2 for peak in gravity.values())
+    M_g = sum(peak.M3 for peak in gravity.values())
+    shears = {case: peak.V2 for case, peak in seismic.items()}
+    moments = {case: peak.M3 for case, peak in seismic.items()}
+    V_E = earthquakes.largest(shears)
+    lever_arms = []
+    for combination in earthquakes.combinations(shears):
+        # An earthquake that gives less than half of that shear acts across the wall.
+        if combination.size(shears) >= V_E / 2:
+            lever_arms.append(combination.size(moments) / combination.size(shears))
+    M_E = V_E * min(lever_arms)
     cells = {"V_d": V_g + V_E}
     if M_g < M_E / 2:
         cells["M_d"] = M_E - M_g
     return cells
 
 
-def shear_cells(rows: Sequence[ForceRow], kind: str, cases: LoadCases) -> Cells:
-    """Return a member's `gravity_shear` and `V_E`, and a wall's `V_d` and `M_d`, in kN and kNm.
+def shear_cells(
+    rows: Sequence[ForceRow], kind: str, cases: LoadCases, earthquakes: Earthquakes
+) -> Cells:
+    """Return a member's shears in kN, and a wall's `M_d` in kNm, by their columns.
 
-    `gravity_shear` is the sum of the largest shear in each `--gravity` case, and `V_E` is the
-    largest in any `--earthquake` case. A value is left out unless the member's `rows` of the force
-    table have all the cases that it needs. `kind` is `beam`, `column` or `wall`.
+    `gravity_shear` is the sum of the largest shear in each `--gravity` case. `V_E` is the largest
+    in any `--earthquake` case with 30 % of the other direction. A column's `V_d_height` is the sum
+    of the two for V2 alone, and its `V_d_width` for V3. A value is left out unless the member's
+    `rows` of the force table have all the cases that it needs.
     """
     gravity = _peaks_in_cases(cases.named.gravity, rows, kind, cases)
-    earthquakes = _peaks_in_cases(cases.named.earthquake, rows, kind, cases)
+    seismic = _peaks_in_cases(cases.named.earthquake, rows, kind, cases)
     cells: Cells = {}
     if gravity:
-        cells["gravity_shear"] = sum(peak.shear for peak in gravity)
-    if earthquakes:
-        cells["V_E"] = max(peak.shear for peak in earthquakes)
+        cells["gravity_shear"] = sum(max(peak.V2, peak.V3) for peak in gravity.values())
+    if seismic:
+        along_height = earthquakes.largest({case: peak.V2 for case, peak in seismic.items()})
+        along_width = earthquakes.largest({case: peak.V3 for case, peak in seismic.items()})
+        cells["V_E"] = max(along_height, along_width)
+        if kind == "column" and gravity:
+            cells["V_d_height"] = along_height + sum(peak.V2 for peak in gravity.values())
+            cells["V_d_width"] = along_width + sum(peak.V3 for peak in gravity.values())
         if kind == "wall" and gravity and cells["V_E"] > 0:
-            cells |= _wall_design_forces(gravity, earthquakes)
+            cells |= _wall_design_forces(gravity, seismic, earthquakes)
     return {column: round(value, 1) for column, value in cells.items()}
 
 

@@ -4,6 +4,14 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
+from rcrisk.inputs.models.designer_shapes import (
+    CAGE,
+    LINE_OF_BARS,
+    ONE_BAR,
+    OTHER_BARS,
+    DesignerShape,
+    drawn_section,
+)
 from rcrisk.inputs.models.etabs_records import Records
 from rcrisk.inputs.models.model import (
     BeamSteel,
@@ -16,8 +24,9 @@ from rcrisk.inputs.models.model import (
     SpacedBars,
 )
 from rcrisk.inputs.models.records import BarSize, BarSizes, Record
+from rcrisk.inputs.models.shapes import DRAWN, shape_named, with_flanged_outline
 
-_SHAPES = {"rectangular": "rectangle", "circle": "circle", "tee": "tee", "l": "L"}
+_BAR_KINDS = {"rebar": ONE_BAR, "line rebar": LINE_OF_BARS, "rect rebar": CAGE}
 # `R-5-3` has 5 bars along the depth and 3 along the width, and `C-8` has 8 in a ring.
 _PATTERN = re.compile(r"r-(\d{1,3})-(\d{1,3})|c-(\d{1,3})")
 # A web whose thickness changes by more than this, in mm, tapers.
@@ -40,6 +49,20 @@ class _DesignerShape:
         """Whether the shape is a rectangle, going by the last word of its SHAPETYPE."""
         words = self.kind.split()
         return bool(words) and words[-1] in ("rectangular", "rectangle")
+
+    def sorted_out(self) -> DesignerShape:
+        """Return the shape with its lines sorted into points, edges and corners."""
+        kind = shape_named(self.kind)
+        if "rebar" in self.kind:
+            kind = _BAR_KINDS.get(self.kind, OTHER_BARS)
+        points = [record for record in self.records if "POLYCORNER" in record]
+        return DesignerShape(
+            kind=kind,
+            head=self.head,
+            points=sorted(points, key=lambda point: point.number("POLYCORNER")),
+            edges=[record for record in self.records if "EDGE" in record],
+            corners=[record for record in self.records if "CORNER" in record],
+        )
 
 
 def _material(name: str, record: Record) -> Material:
@@ -108,24 +131,25 @@ def _line_section(name: str, record: Record, bars: Record | None, sizes: BarSize
 
     `bars` is the CONCRETESECTION record of the same name, which has the reinforcement, or None.
     """
-    shape_word = record.word("SHAPE").removeprefix("concrete ")
     section = Section(
         name=name,
         material=record.name("MATERIAL"),
-        shape=_SHAPES.get(shape_word, record.get("SHAPE", "")),
+        shape=shape_named(record.get("SHAPE", "")),
         depth=record.length("D"),
         width=record.length("B"),
         flange_thickness=record.length("TF"),
         web_width=record.length("TW"),
     )
-    if section.shape in ("tee", "L"):
-        # These get a shape that is not imported, and whose name tells the user why.
-        if record.word("MIRROR3") == "yes":
-            section = section._replace(shape=f"inverted {section.shape}")
-        else:
-            web_at_tip = record.length("TWT") or section.web_width
-            if abs(web_at_tip - section.web_width) > _LEAST_TAPER:
-                section = section._replace(shape=f"{section.shape} with a tapering web")
+    web_at_tip = record.length("TWT", "TWB") or section.web_width
+    if section.shape in ("tee", "L") and abs(web_at_tip - section.web_width) > _LEAST_TAPER:
+        # This shape is not imported, and its name tells the user why.
+        section = section._replace(shape=f"{section.shape} with a tapering web")
+    elif section.web_width:
+        section = with_flanged_outline(
+            section,
+            mirror_2=record.word("MIRROR2") == "yes",
+            mirror_3=record.word("MIRROR3") == "yes",
+        )
     if bars is None:
         return section
     is_beam = bars.word("TYPE") == "beam"
@@ -200,15 +224,17 @@ def _with_designer_shapes(
     """Return `section` with the sizes, materials and bars that ETABS's Section Designer gives it.
 
     `head` is the section's general SDSECTION record, and `shapes` are its concrete and its bars.
-    Unless the concrete is one rectangle, the section gets the shape `Section Designer`, which is
-    not imported.
+    Unless the concrete is one rectangle, only a column can have the section.
     """
+    shapes = [shape for shape in shapes if not shape.kind.startswith("ref")]  # aids to drawing
     solid_shapes = [shape for shape in shapes if "rebar" not in shape.kind]
     steel_shapes = [shape for shape in shapes if "rebar" in shape.kind]
     if solid_shapes and not section.material:
         section = section._replace(material=solid_shapes[0].head.name("MATERIAL"))
     if len(solid_shapes) != 1 or not solid_shapes[0].is_rectangle:
-        return section._replace(shape="Section Designer")
+        if head.word("TYPE") == "pier":
+            return section._replace(shape=DRAWN)
+        return drawn_section(section, head, [shape.sorted_out() for shape in shapes], sizes)
 
     concrete = solid_shapes[0].head
     section = section._replace(
@@ -235,7 +261,7 @@ def _read_designer_sections(records: Records, sizes: BarSizes, model: Model) -> 
         if "SHAPE" in record:
             shape_records[name].setdefault(record["SHAPE"], []).append(record)
         else:
-            heads.setdefault(name, record).update(record)
+            heads.setdefault(name, record).merge(record)
 
     piers = records.named("PIERSECTION")
     for name, head in heads.items():

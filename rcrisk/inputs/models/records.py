@@ -1,14 +1,15 @@
 """Reading the fields of ETABS's and SAP2000's records as names, or as numbers in mm and MPa."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rcrisk.base.errors import InputError, shown
 from rcrisk.base.keys.quantities import unit_factor
 
-_FORCE_UNITS = ("N", "kN", "kgf", "tonf", "ton", "lb", "kip")
-_LENGTH_UNITS = ("mm", "cm", "m", "in", "ft")
+FORCE_UNITS = ("N", "kN", "kgf", "tonf", "ton", "lb", "kip")
+LENGTH_UNITS = ("mm", "cm", "m", "in", "ft")
 # No value of a sound model is as large as this.
 _LARGEST_NUMBER = 1e30
 # The words that a program writes where a record refers to nothing.
@@ -17,6 +18,47 @@ _NO_NAME = ("none", "default", "n.a.")
 _SAME_AREA = 0.004
 # A listed diameter is used only if its circle has the bar's area to within this fraction.
 _NOMINAL_AREA = 0.03
+# The keys that cannot matter to a member: output stations, meshing, colours, labels and counts.
+_HARMLESS_KEY = re.compile(
+    "MINNUMSTA|MAXSTASPC|.*MESH.*|.*COLOR|GUID|NOTES|UNIQUENAME|USERJOINT|SPECIALJT|GRADE"
+    "|PROPTYPE|EDGE(ID)?|CORNER(ID)?|NUMSHAPES|NUMCORNERPTS"
+)
+# The values by which a field says that nothing is assigned, or only what the import assumes.
+_NOTHING_ASSIGNED = (
+    "",
+    "no",
+    *_NO_NAME,
+    "program determined",
+    "from material",
+    "ties",
+    "isotropic",
+)
+
+
+class Unread(NamedTuple):
+    """A line of a model's file, with those of its fields that say something and were not read."""
+
+    record: str  # its keyword or its table, such as `LINEASSIGN`
+    keys: tuple[str, ...]  # empty if nothing at all was read from the line
+    kind: str  # what it is about: line, area, point, pier, section, shell section or material
+    name: str  # the name of that
+    storey: str = ""  # empty if the record has none
+
+
+def _says_something(key: str, text: str) -> bool:
+    """Return whether a field may matter: it is not 0 or `No`, nor a property modifier of 1."""
+    if _HARMLESS_KEY.fullmatch(key) or text.lower() in _NOTHING_ASSIGNED:
+        return False
+    try:
+        number = float(text.replace(",", "."))
+    except ValueError:
+        return True
+    return number != (1 if "MOD" in key else 0)
+
+
+def unread_keys(fields: Iterable[tuple[str, str]], read: set[str]) -> tuple[str, ...]:
+    """Return the keys of a line's `fields` that may matter, and are not among those `read`."""
+    return tuple(key for key, text in fields if key not in read and _says_something(key, text))
 
 
 def _known_unit(typed: str, known_units: Sequence[str], place: str) -> str:
@@ -47,8 +89,8 @@ class Units(NamedTuple):
 
         Raises InputError, naming the file and line in `place`, for a unit that is not known.
         """
-        force = _known_unit(force, _FORCE_UNITS, place)
-        length = _known_unit(length, _LENGTH_UNITS, place)
+        force = _known_unit(force, FORCE_UNITS, place)
+        length = _known_unit(length, LENGTH_UNITS, place)
         to_mm = unit_factor(length, "length")
         to_newtons = 1e3 * unit_factor(force, "force")
         return cls(force=force, length=length, to_mm=to_mm, to_mpa=to_newtons / to_mm**2)
@@ -60,12 +102,39 @@ class Record(dict[str, str]):
     `SHAPE "Concrete Circle" D 0.6` is `{"SHAPE": "Concrete Circle", "D": "0.6"}`, and in a model in
     metres its `length("D")` is 600. Versions of a program name one field differently, so each
     method takes several keys and reads the first that the record has.
+
+    A record remembers the keys whose values are asked for, so that the import can name the rest.
+    Going through its keys or its items does not count as asking.
     """
 
-    def __init__(self, fields: Iterable[tuple[str, str]], place: str, units: Units) -> None:
+    def __init__(
+        self,
+        fields: Iterable[tuple[str, str]],
+        place: str,
+        units: Units,
+        read: set[str] | None = None,
+    ) -> None:
+        """Make the record of one line. The keys that are asked for get added to the set `read`."""
         super().__init__(fields)
         self.place = place  # its file and line
         self.units = units
+        self._read_by_line = [] if read is None else [read]
+
+    def __getitem__(self, key: str) -> str:
+        """Return the text of the field `key`, and remember that it has been read."""
+        for read in self._read_by_line:
+            read.add(key)
+        return super().__getitem__(key)
+
+    def get(self, key: str, default: Any = None) -> Any:
+        """Return the text of the field `key` as `[]` does, or `default` if there is none."""
+        return self[key] if key in self else default  # noqa: SIM401
+
+    def merge(self, later: "Record") -> None:
+        """Add the fields of a `later` line about the same object, which replace this one's."""
+        if later is not self:
+            self.update(later.items())
+            self._read_by_line += later._read_by_line
 
     def parse_number(self, text: str, meaning: str) -> float:
         """Return `text` as a number, with no conversion of units. A decimal comma is allowed.

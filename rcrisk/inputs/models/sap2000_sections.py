@@ -3,6 +3,15 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
+from rcrisk.inputs.models.designer_shapes import (
+    CAGE,
+    LINE_OF_BARS,
+    ONE_BAR,
+    OTHER_BARS,
+    DesignerShape,
+    drawn_section,
+)
+from rcrisk.inputs.models.drawings import UPRIGHT
 from rcrisk.inputs.models.model import (
     BeamSteel,
     ColumnBars,
@@ -13,20 +22,14 @@ from rcrisk.inputs.models.model import (
     Section,
     SpacedBars,
 )
-from rcrisk.inputs.models.records import BarSize, BarSizes, Record
+from rcrisk.inputs.models.records import BarSize, BarSizes, Record, Units
 from rcrisk.inputs.models.sap2000_tables import Tables
+from rcrisk.inputs.models.shapes import shape_named, with_flanged_outline
 
-_SHAPES = {
-    "rectangular": "rectangle",
-    "circle": "circle",
-    "tee": "tee",
-    "concrete tee": "tee",
-    "concrete l": "L",
-}
+# The kinds of bars in Section Designer, by the last word of their table's title.
+_BAR_KINDS = {"SINGLE": ONE_BAR, "LINE": LINE_OF_BARS, "RECTANGLE": CAGE}
 # The tables of materials that are read, by the last words of their titles.
 _MATERIAL_TABLES = ("01 - GENERAL", "CONCRETE DATA", "REBAR DATA", "TENDON DATA", "DESIGN CONCRETE")
-# The angle of a Section Designer section's axes at which its height is its depth for M3.
-_UPRIGHT_AXIS_ANGLE = 90
 
 # The rows that Section Designer has for one section, by the title of their table.
 DesignerRows = Mapping[str, list[Record]]
@@ -126,30 +129,59 @@ def _cage(
     return cage, len(covers) == 1
 
 
+def _shapes(designer_rows: DesignerRows, titles: list[str]) -> list[DesignerShape]:
+    """Return a section's shapes in the Section Designer tables with these `titles`."""
+    edges = _rows_in(designer_rows, "SHAPE EDGES")
+    corners = _rows_in(designer_rows, "SHAPE CORNERS")
+    shapes = []
+    for title in titles:
+        _, _, words = title.partition("- SHAPE ")
+        kind = shape_named(words)
+        if "REINFORCING" in words:
+            kind = _BAR_KINDS.get(words.split()[-1], OTHER_BARS)
+        # A polygon has a row for each of its corners.
+        rows_by_name: dict[str, list[Record]] = defaultdict(list)
+        for number, row in enumerate(designer_rows[title]):
+            unnamed = "" if kind == "polygon" else str(number)
+            rows_by_name[row.get("SHAPENAME", unnamed)].append(row)
+        for name, rows in rows_by_name.items():
+            shape = DesignerShape(
+                kind=kind,
+                head=rows[0],
+                points=rows,
+                edges=[row for row in edges if row.get("SHAPENAME", name) == name],
+                corners=[row for row in corners if row.get("SHAPENAME", name) == name],
+            )
+            if rows[0].word("REINFORCING") == "no":
+                shape = shape._replace(edges=[], corners=[])
+            shapes.append(shape)
+    return shapes
+
+
 def _with_designer_shapes(
-    section: Section, designer_rows: DesignerRows, sizes: BarSizes
+    section: Section, designer_rows: DesignerRows, sizes: BarSizes, units: Units
 ) -> Section:
     """Return `section` with the sizes, materials and bars that SAP2000's Section Designer gives it.
 
     `designer_rows` are the section's rows, by their table's title. Unless the concrete is one
-    solid, unrotated rectangle, the section gets the shape `Section Designer`, which is not
-    imported.
+    solid, unrotated rectangle, only a column can have the section.
     """
     shape_tables = [
         title for title in designer_rows if "- SHAPE" in title and "REFERENCE" not in title
     ]
     solid_tables = [title for title in shape_tables if "REINFORCING" not in title]
     rectangles = _rows_in(designer_rows, "SOLID RECTANGLE")
+    general_rows = _rows_in(designer_rows, "01 - GENERAL")
     if len(rectangles) != 1 or len(solid_tables) != 1 or rectangles[0].number("ROTATION"):
-        return section._replace(shape="Section Designer")
+        head = general_rows[0] if general_rows else Record((), section.name, units)
+        return drawn_section(section, head, _shapes(designer_rows, shape_tables), sizes)
 
     rectangle = rectangles[0]
-    general_rows = _rows_in(designer_rows, "01 - GENERAL")
     head = general_rows[0] if general_rows else rectangle
     depth, width = rectangle.length("HEIGHT"), rectangle.length("WIDTH")
     cage, has_one_cover = _cage(designer_rows, depth, width, sizes)
     has_other_bars = len(shape_tables) > len(solid_tables)
-    is_upright = "AXISANGLE" not in head or head.number("AXISANGLE") == _UPRIGHT_AXIS_ANGLE
+    is_upright = "AXISANGLE" not in head or head.number("AXISANGLE") == UPRIGHT
     if not is_upright:
         depth, width = width, depth
     bars = DesignerBars(
@@ -193,15 +225,23 @@ def _read_line_sections(tables: Tables, model: Model) -> None:
         section = Section(
             name=name,
             material=row.name("MATERIAL"),
-            shape=_SHAPES.get(row.word("SHAPE"), row.get("SHAPE", "")),
+            shape=shape_named(row.get("SHAPE", "")),
             depth=row.length("T3"),
             width=row.length("T2"),
             flange_thickness=row.length("TF"),
             web_width=row.length("TW"),
         )
+        if section.web_width:
+            section = with_flanged_outline(
+                section,
+                mirror_2=row.word("MIRRORABT2", "MIRROR2") == "yes",
+                mirror_3=row.word("MIRRORABT3", "MIRROR3") == "yes",
+            )
         bars = columns.get(name) or beams.get(name)
         if row.word("SHAPE") == "sd section":
-            section = _with_designer_shapes(section, designer_rows.get(name, {}), sizes)
+            section = _with_designer_shapes(
+                section, designer_rows.get(name, {}), sizes, tables.units
+            )
         elif bars:
             section = section._replace(
                 steel=bars.name("REBARMATL", "REBARMAT"),

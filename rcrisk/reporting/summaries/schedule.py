@@ -47,6 +47,15 @@ class Joined(TypedDict):
     doubts: list[str]  # warnings that the report's verdict repeats
 
 
+class Unused(TypedDict):
+    """A kind of record in an analysis model that bears on imported members, and is not used."""
+
+    record: str  # ETABS's keyword, or SAP2000's table
+    fields: list[str]  # those that are not used; empty if none of the record is
+    count: int  # the number of members, or of floors, on which it bears
+    members: list[str]  # the names of the first few
+
+
 class ImportSummary(Summary):
     """The stored summary of `rcrisk import`: what was read from an ETABS or SAP2000 model."""
 
@@ -58,5 +67,6 @@ class ImportSummary(Summary):
     members: list[Json]  # the rows of the member table
     sections: list[Json]  # a row for each of the model's cross-sections
     not_members: dict[str, int]  # the number of the model's other objects, by their kind
+    unused: NotRequired[list[Unused]]
     bars: Joined | None  # None without a bar schedule
     forces: Joined | None  # None without a force table

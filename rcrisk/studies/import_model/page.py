@@ -187,13 +187,17 @@ def _bars_cell(row: Json) -> Lines:
         (say("each side"), _values(row, "side_bars")),
         (say("bottom, second layer"), _values(row, "bottom_second_bars")),
         (say("bottom"), _values(row, "bottom_bars")),
+        (say("in all"), _values(row, "total_bars")),
         (say("ring"), _values(row, "ring_bars")),
         (say("each boundary zone"), _values(row, "boundary_bars")),
         (say("web"), _values(row, "web_bars")),
         (say("hoops"), hoops),
         (say("legs"), _values(row, "legs_vertical", "legs_horizontal")),
     ]
-    return Lines.of(_labelled(values_by_label))
+    lines = _labelled(values_by_label)
+    if row.get("section_file"):
+        lines.insert(0, [Phrase(row["section_file"])])
+    return Lines.of(lines)
 
 
 def _materials_cell(row: Json) -> Lines:
@@ -305,6 +309,23 @@ def _reasons_table(title: str, skipped: Iterable[Skipped]) -> Table:
     )
 
 
+def _unused_table(summary: ImportSummary) -> Table:
+    """Return a table of the model's records that bear on imported members, and are not used."""
+    rows = []
+    for unused in summary.get("unused", ()):
+        names = "; ".join(unused["members"])
+        if unused["count"] > len(unused["members"]):
+            names += " …"
+        rows.append((unused["record"], ", ".join(unused["fields"]), str(unused["count"]), names))
+    return Table(
+        title=say("In the model, and not used"),
+        header=(say("Record"), say("Fields"), say("Members"), say("Names")),
+        rows=rows,
+        note=say("Where no field is named, none of the record is used."),
+        users_text=True,
+    )
+
+
 def _not_members_note(summary: ImportSummary) -> str:
     """Return a sentence that counts the floors, links and the like that were not imported.
 
@@ -350,6 +371,7 @@ def page(summary: ImportSummary, details: Details) -> Page:
     tables = [
         _reasons_table(say("Left out"), summary["skipped"]),
         _reasons_table(say("Not matched"), unjoined),
+        _unused_table(summary),
         _sections_table(say("The model's sections"), used_sections),
         _storeys_table(summary),
         _members_table(summary),

@@ -17,6 +17,7 @@ from rcrisk.inputs.importing.entry import Cells, Entry
 from rcrisk.inputs.importing.forces import join_forces
 from rcrisk.inputs.importing.load_cases import NamedCases
 from rcrisk.inputs.importing.members import member_entries
+from rcrisk.inputs.importing.section_files import write_section_files
 from rcrisk.inputs.importing.sections import NotImportedError, SectionEntries
 from rcrisk.inputs.importing.table import (
     marked_sheet,
@@ -24,7 +25,8 @@ from rcrisk.inputs.importing.table import (
     record_of,
     with_common_columns,
 )
-from rcrisk.inputs.models.model import Model
+from rcrisk.inputs.importing.unused import unused_records, unused_warnings
+from rcrisk.inputs.models.model import BeamSteel, Model
 from rcrisk.inputs.models.opening import read_model
 from rcrisk.inputs.sheets.data_frames import TableArgument, TableSource, is_data_frame, table_source
 from rcrisk.inputs.sheets.header_search import MEMBERS_SHEET, SECTIONS_SHEET
@@ -57,31 +59,16 @@ class _Options:
     encoding: str | None
     changes: Mapping[str, object]  # the values given with --set, by key
 
-    def schedules_with_sheets(self) -> list[tuple[TableSource, str | None]]:
-        """Return a (file, sheet name) pair for each bar schedule, with None if no sheet is named.
-
-        One file may have several sheets named. Raises InputError if there are several files and a
-        different number of sheets.
-        """
-        paths, sheets = self.bar_schedules, self.sheets
-        if not sheets:
-            return [(path, None) for path in paths]
-        if len(paths) == 1:
-            return [(paths[0], sheet) for sheet in sheets]
-        if len(paths) != len(sheets):
-            raise InputError("--sheet: there are several bar schedules. Name one sheet for each.")
-        return list(zip(paths, sheets, strict=True))
-
     def command(self) -> str:
         """Return the command line that repeats this import."""
         values_by_flag: dict[str, Sequence[object]] = {
             "--bars": self.bar_schedules,
             "--sheet": self.sheets,
             "--forces": self.force_tables,
-            "--cases": [",".join(self.cases.axial)],
+            "--cases": self.cases.axial,
             "--encoding": [self.encoding],
-            "--gravity": [",".join(self.cases.gravity)],
-            "--earthquake": [",".join(self.cases.earthquake)],
+            "--gravity": self.cases.gravity,
+            "--earthquake": self.cases.earthquake,
             "--set": [f"{key}={value}" for key, value in self.changes.items()],
         }
         words = ["rcrisk", "import", str(self.model)]
@@ -172,10 +159,16 @@ def _section_records(
     # Pier sections from Section Designer are not assigned to any wall, so their count is 0.
     counted += [(section, 0) for section in model.pier_sections.values()]
 
+    of_beams = {entry.section for entry in entries if entry.kind == "beam"}
+
     records = []
     for section, count in counted:
+        # A tee is a polygon only in a column.
+        is_beams = section.name in of_beams or isinstance(section.bars, BeamSteel)
         try:
-            entry = sections.entry(section, "beam")  # "beam" permits the most shapes
+            entry = sections.entry(
+                section, "column" if section.drawing and not is_beams else "beam"
+            )
         except NotImportedError:
             continue
         records.append(record_of(entry) | {"count": count, "remarks": list(entry.notes)})
@@ -217,6 +210,7 @@ def _summary(
         "sections": _section_records(model, sections, entries),
         "skipped": skipped,
         "not_members": {kind: count for kind, count in model.not_members.items() if count},
+        "unused": unused_records(model, entries),
         "bars": joined_bars,
         "forces": joined_forces,
     }
@@ -274,7 +268,8 @@ def _run_import(options: _Options, config: Json) -> Result:
     """Import the model that `options` names, add any bars and forces, and return the result.
 
     Without a bar schedule, the result includes a blank one, bars-to-fill.xlsx, if any member needs
-    it. Raises InputError if no member can be imported.
+    it. Each column that is no rectangle or circle gets a section file.
+    Raises InputError if no member can be imported.
     """
     path = Path(options.model)
     model = read_model(path, options.encoding)
@@ -285,29 +280,33 @@ def _run_import(options: _Options, config: Json) -> Result:
 
     warnings: list[str] = []
     joined_bars = joined_forces = None
+    blank_schedule = bars_to_fill(entries)
+    has_schedule = False
     if options.bar_schedules:
         # Imported here because it loads NumPy, which would take a fifth of the time of an import
         # that has no bar schedule.
-        from rcrisk.inputs.importing.bars import join_bars
+        from rcrisk.inputs.importing.bars import bar_sources, join_bars
 
+        sources = bar_sources(options.bar_schedules, options.sheets, model.length_unit)
+        has_schedule = bool(sources.schedules)
         side_bars = config.get("table", {}).get("side_bars")
-        joined_bars, bar_warnings = join_bars(entries, options.schedules_with_sheets(), side_bars)
+        joined_bars, bar_warnings = join_bars(entries, sources, side_bars)
         warnings += bar_warnings
     if options.force_tables:
         joined_forces, force_warnings = join_forces(
             entries, options.force_tables, model, options.cases
         )
         warnings += force_warnings
+    section_files = write_section_files(entries)
     warnings += _model_warnings(model, entries)
     if model.has_forces and not options.force_tables:
         warnings.append(say("The model's file holds forces too. Give it to --forces to use them."))
 
     summary = _summary(model, sections, entries, joined_bars, joined_forces)
-    files = _table_files(summary)
-    if not options.bar_schedules:
-        blank_schedule = bars_to_fill(entries)
-        if blank_schedule.records:
-            files["bars-to-fill.xlsx"] = workbook_file([blank_schedule])
+    warnings += unused_warnings(summary["unused"])
+    files = _table_files(summary) | section_files
+    if blank_schedule.records and not has_schedule:
+        files["bars-to-fill.xlsx"] = workbook_file([blank_schedule])
     details: Details = {"source": str(options.model), "repeat": options.command()}
     return make_result("import", config, warnings, summary, details, files)
 
@@ -327,12 +326,13 @@ def import_model(
 ) -> Result:
     """Read an ETABS or SAP2000 text model, and return a `Result` that holds it as a member table.
 
-    Values that are only placeholders in the model are left blank. `bars` are bar schedules, as
-    files or DataFrames, and `sheet` names one sheet of each file, or several sheets of one file.
+    Values that are only placeholders in the model are left blank. `bars` are bar schedules, or
+    the program's tables of required steel, as files or DataFrames. `sheet` names sheets of theirs.
 
     `forces` are force tables exported from the program. `cases` names the load cases that give the
     axial loads. For the shears, `gravity` names the cases that add up to the gravity load, and
-    `earthquake` names cases that are each an earthquake alone.
+    `earthquake` names cases that are each an earthquake alone. Each is combined with 30 % of the
+    other direction.
 
     `swap_patterns` reads the columns' bars and ties with their two directions exchanged. `encoding`
     is the code page of a model that is not Unicode. `changes` give the report's `title`, `project`,

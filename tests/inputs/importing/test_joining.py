@@ -114,10 +114,7 @@ def test_sizes_are_the_models_and_tell_the_unit_of_an_american_hoop(tmp_path):
         ("name,top\nB1,3x16\nB1,4x16", "row 3: gives B1 a different value of top_bars from row 2"),
         ("name,bars\nB1,8x16", "B1 is a beam"),
         ("name,top,cover\nB1,3x16,2.5", "2.5 mm is too small"),
-        (
-            "Story,BayID,SecID,AsTop\n1,B1,K,0.002",
-            "required steel, and not the bars that are built",
-        ),
+        ("name,remark\nB1,3", "no column of bars or hoops"),
         ("top,bottom\n3x16,3x16", "no column name or section"),
     ],
 )
