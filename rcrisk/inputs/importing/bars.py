@@ -199,9 +199,11 @@ def join_bars(
     warnings += provisional.warnings
     verdict_warnings += provisional.warnings
 
+    row_count = sum(len(table.rows) for table in tables)
+    row_count += sum(len(required.rows) for required in sources.required)
     joined = Joined(
         file=", ".join(dict.fromkeys(str(path) for path in sources.files)),
-        rows=sum(len(table.rows) for table in (*tables, *sources.required)),
+        rows=row_count,
         members=len({*join.rows_of, *provisional.members}),
         unjoined=join.unjoined + provisional.unjoined,
         doubts=verdict_warnings,

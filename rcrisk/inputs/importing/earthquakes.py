@@ -21,8 +21,10 @@ from rcrisk.base.language import say
 from rcrisk.inputs.models.model import Model
 
 OTHER_DIRECTION_SHARE = 0.3
-# The words in a case's name whose X, Y or Z is no axis.
-_NOT_AXES = re.compile("max|dyn|analy[sz]|analiz|stor[e]?y|yatay|dusey|yon|yuk|zelzele|horiz")
+# The words in a case's name whose last letter is no axis.
+_NOT_AXES = re.compile("max|stor[e]?y|yatay|d[uü][sş]ey|ary|ity")
+# An axis ends a word, as in `SPECX`, or has only a sense after it, as in `EXP` and `EYneg`.
+_AXIS = re.compile("([xyz])(?:[pnme]|pos|neg|plus|minus|ecc|dir)?(?![a-zçğıöşü])")
 # A name with both axes holds both directions only if it has the share too, as `EX+0.3EY` has.
 _SHARE_IN_A_NAME = re.compile("03|30")
 # Shears show a direction if those along one axis are this many times those along the other.
@@ -68,7 +70,7 @@ class Combination(NamedTuple):
 
 def _direction_in_name(name: str) -> str:
     """Return the direction that a case's name shows: `EXP` gives `X`, and `E1` gives ""."""
-    axes = re.findall("[xyz]", _NOT_AXES.sub("", fold(name)))
+    axes = _AXIS.findall(_NOT_AXES.sub(" ", name.lower()))
     if {"x", "y"} <= set(axes) and _SHARE_IN_A_NAME.search(fold(name)):
         return "XY"
     horizontal = [axis for axis in axes if axis != "z"]

@@ -74,6 +74,8 @@ def apply_rows(entry: Entry, rows: Sequence[ScheduleRow], side_bars: str | None)
     # A face to which the schedule only adds bars still has the model's bars beside them.
     with_models_bars = {column for column in BARS if entry.has(column)} - entry.scheduled
     extra_bars.add_to(entry)
+    if entry.drawing and entry.has(*(set(BARS) - {"total_bars"})):
+        _add_up_faces(entry)
 
     _mark_legs_of_other_hoops(entry, rows)
     _mark_values_left_from_model(entry, replaced=entry.scheduled - with_models_bars)
@@ -126,8 +128,8 @@ def _apply_row(entry: Entry, scheduled: ScheduleRow, side_bars: str | None) -> N
 
     if "section_file" in cells:
         entry.drawing = None
-    if entry.drawing:
-        _refuse_faces_of_a_polygon(entry, scheduled)
+    if entry.drawing and cells.keys() & set(FACE_COVERS):
+        raise InputError(f"{scheduled.row.at}: {entry.name} is no rectangle. Give it one cover.")
 
     for column in cells:
         entry.clear((column, *_REPLACED_VALUES.get(column, ())), end)
@@ -154,14 +156,28 @@ def _apply_row(entry: Entry, scheduled: ScheduleRow, side_bars: str | None) -> N
         entry.mark_assumed(["side_bars"], note)
 
 
-def _refuse_faces_of_a_polygon(entry: Entry, scheduled: ScheduleRow) -> None:
-    """Raise InputError if a schedule's row gives bars by face to a column with no such faces."""
-    columns = [*scheduled.cells, *(group.column for group in scheduled.extra_bars)]
-    if any(column in (*BARS, *FACE_COVERS) and column != "total_bars" for column in columns):
-        raise InputError(
-            f"{scheduled.row.at}: {entry.name} is no rectangle, so it has no top, bottom or side. "
-            "Give its total_bars, such as 16x20, and one cover; or give it a section_file."
-        )
+def _add_up_faces(entry: Entry) -> None:
+    """Turn the bars that a schedule gives by face to a polygon, which has no faces, into a total.
+
+    Unless both the top and the bottom are given, the column's bars are left blank.
+    """
+    assert entry.drawing
+    faces = [column for column in BARS if column != "total_bars"]
+    totals = {}
+    for end, cells in entry.ends.items():
+        if "top_bars" in cells and "bottom_bars" in cells:
+            texts = [cells.get(column, "-") for column in (*faces, "side_bars")]  # two sides
+            totals[end] = written([bars for text in texts for bars in read_bars(text)])
+    entry.clear(BARS)
+    entry.drawing = entry.drawing._replace(bars=())
+    for end, total in totals.items():
+        entry.put({"total_bars": total}, end)
+    entry.scheduled.add("total_bars")
+    note = say(
+        "The section has no top, bottom or side, so the schedule's bars count only as a total, "
+        "and only if it gives both top and bottom. Give total_bars, or a section_file."
+    )
+    entry.note(note, about="section_file")
 
 
 def _may_be_both_sides(side_bars: str) -> bool:

@@ -18,7 +18,7 @@ from rcrisk.inputs.sheets.formats import Formatted
 from rcrisk.inputs.sheets.grids import Line
 from rcrisk.inputs.sheets.header_search import Header, find_headers
 from rcrisk.inputs.sheets.headings import Heading, Vocabulary
-from rcrisk.inputs.sheets.recognising import DASHES
+from rcrisk.inputs.sheets.recognising import DASHES, is_callout
 
 # Areas of main bars, in mm².
 _AREAS = {
@@ -71,7 +71,8 @@ def _is_of_required_steel(header: Header) -> bool:
     schedule = Vocabulary(SCHEDULE)
     for heading in header.headings:
         in_a_schedule = schedule.heading(heading.position, heading.text).name or ""
-        if not heading.name and holds_bars_or_hoops(in_a_schedule):
+        cells = [heading.cell(line.cells) for line in header.read_ahead]
+        if holds_bars_or_hoops(in_a_schedule) and any(is_callout(cell) for cell in cells if cell):
             return False
     return "label" in header.names and bool(header.names & _AMOUNTS.keys())
 

@@ -204,6 +204,9 @@ def _note_assumptions(entry: Entry, block: Cells) -> None:
             entry.ends["left"]["total_bars"],
         )
         entry.mark_assumed(["section_file"], note)
+    elif "bars" in block and entry.has("cover", "cover_to_centre"):
+        note = say("The drawn bars stay where they are, so the schedule's cover is not used.")
+        entry.mark_assumed(["section_file"], note)
     if "cages" in block:
         note = say("Each leg of the section is given one rectangular hoop.")
         entry.mark_assumed(["section_file"], note)

@@ -102,9 +102,11 @@ def drawn_section(
     """Return `section` with the outline, the materials and the bars of its `shapes`.
 
     `head` is its general record. Bars that are yet to be designed are placeholders, and are left
-    out. The section gets no outline unless its concrete is one piece of one material.
+    out. The section gets no outline unless its concrete is one piece of one material. A plain
+    circle with no bars to keep becomes a circle.
     """
-    solids = [_solid(shape) for shape in shapes if shape.kind not in BAR_KINDS]
+    concrete = [shape for shape in shapes if shape.kind not in BAR_KINDS]
+    solids = [_solid(shape) for shape in concrete]
     bars_by_shape = [_bars_of(shape, sizes) for shape in shapes]
     bars = None
     if None not in bars_by_shape:
@@ -121,4 +123,7 @@ def drawn_section(
         keys = ("MATERIAL", "SHAPEMAT") if shape.kind in BAR_KINDS else ("REBARMAT",)
         steels.append(shape.head.name(*keys))
     steel = next((name for name in steels if name), section.steel)
-    return as_drawn(section._replace(steel=steel), solids, drawing)
+    section = as_drawn(section._replace(steel=steel), solids, drawing)
+    if drawing and not drawing.bars and [shape.kind for shape in concrete] == ["circle"]:
+        return section._replace(shape="circle", outline=(), drawing=None)
+    return section

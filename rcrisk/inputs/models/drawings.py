@@ -181,7 +181,10 @@ def _drawing_as_placed(
         return None
     pieces, openings = [], []
     for solid, shape in zip(solids, shapes, strict=True):
-        (openings if solid.is_opening else pieces).append(shape)
+        if solid.is_opening:
+            openings.append(shape)
+        else:
+            pieces.append(shape)
     concrete = shapely.union_all(pieces, grid_size=_GRID)
     if openings:
         concrete = concrete.difference(shapely.union_all(openings), grid_size=_GRID)

@@ -105,8 +105,25 @@ def test_a_schedules_bars_go_round_the_outline_and_the_folder_can_move(tmp_path)
     shutil.move(tmp_path / "out", tmp_path / "moved")
     as_read = rcrisk.schedule(tmp_path / "moved/members.xlsx", check=True, skip_bad=True)
     assert "C2" in [member["name"] for member in as_read.summary()["as_read"]]
-    with pytest.raises(rcrisk.InputError, match="row 2: C2 is no rectangle"):
-        rcrisk.import_model(path, written(tmp_path, "name,top_bars\nC2,4x20"))
+
+
+def test_bars_by_face_count_as_a_total(tmp_path):
+    path = etabs(tmp_path, POLYGON + DRAWN_BARS)
+    bars = written(tmp_path, "name,top,bottom,side,cover\nC2,4x20,4x20,3x16,30")
+    row, section = section_file(rcrisk.import_model(path, bars), tmp_path / "out")
+    assert sorted(bar["diameter"] for bar in section["bars"]) == [16] * 6 + [20] * 8
+    assert "count only as a total" in row["notes"]
+    top_alone = rcrisk.import_model(path, written(tmp_path, "name,top\nC2,4x20"))
+    assert "total_bars" in by_name(top_alone)["C2", "1"]["to_fill"]
+
+
+def test_a_drawn_circle_and_a_drawn_hole(tmp_path):
+    circle = 'SHAPE 1 MATERIAL "C40" SHAPETYPE "CONC CIRCLE" DIAMETER 600mm XC 0 YC 0'
+    has(by_name(rcrisk.import_model(etabs(tmp_path, circle)))["C2", "1"], diameter=600)
+    hole = 'SHAPE 2 MATERIAL "Opening" SHAPETYPE "CONC RECTANGULAR" D 100mm B 120mm XC 150mm '
+    result = rcrisk.import_model(etabs(tmp_path, POLYGON + hole + "YC 150mm"))
+    _, section = section_file(result, tmp_path / "out")
+    assert shapely.Polygon(section["outline"], section["holes"]).area == pytest.approx(318_000)
 
 
 @pytest.mark.slow

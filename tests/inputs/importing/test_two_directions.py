@@ -51,6 +51,7 @@ def test_each_earthquake_takes_30_percent_of_the_other(tmp_path):
     ("names", "records", "source"),
     [
         (["EXP", "EXN", "EYP", "EYN"], "", "along X, by its name: EXP, EXN."),
+        (["Zemin x+", "SpecX max", "Extreme Y", "Primary-y"], "", "name: Extreme Y, Primary-y."),
         (["E1", "E2", "E3", "E4"], "", "along Y, by its shears: E3, E4."),
         (
             ["YA", "YB", "XA", "XB"],
