@@ -181,7 +181,7 @@ def _fill_blanks(entry: Entry, amounts: AmountsByEnd) -> bool:
     note = say("The marked bars and hoops are provisional, from the table of required steel.")
     entry.mark_assumed(list(filled), note)
     if lacks_shear:
-        note = say("The table gives no steel for shear, so the hoops are the lightest allowed.")
+        note = say("The table gives no steel for shear, so the hoops are only nominal ones.")
         entry.mark_assumed(["hoop_spacing"], note)
     return True
 
