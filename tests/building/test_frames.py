@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import rcrisk
 from rcrisk.frame.frame import Frame
+from rcrisk.frame.warnings import frame_warnings
 from rcrisk.inputs.config.loading import read_config
 from rcrisk.inputs.tables.pieces import read_member_table
 from tests.building.frames import (
@@ -134,8 +135,7 @@ def test_a_beam_with_no_nodes_may_belong_to_any_joint_of_its_storey(tmp_path):
     ]
 
 
-@pytest.mark.parametrize("has_places", [True, False], ids=["placed", "named"])
-@pytest.mark.parametrize(
+MISNAMED = pytest.mark.parametrize(
     ("name", "storey", "cells"),
     [
         ("Bc", "1", {"start": "bI"}),
@@ -144,18 +144,31 @@ def test_a_beam_with_no_nodes_may_belong_to_any_joint_of_its_storey(tmp_path):
         ("Cb", "2", {"start": "bI"}),
     ],
 )
-def test_a_joint_that_has_lost_a_member_is_not_checked(tmp_path, has_places, name, storey, cells):
-    rows = two_bays(has_places)
+
+
+@MISNAMED
+def test_a_joint_that_has_lost_a_member_is_not_checked(tmp_path, name, storey, cells):
+    rows = two_bays(has_places=False)
     assert not any(joint.missing for joint in frame_of(tmp_path, rows).joints)
     rows = changed(rows, name, storey, **cells)
     lacks = {joint.name: " ".join(joint.missing) for joint in frame_of(tmp_path, rows).joints}
     assert name in lacks["b1"] and "may belong to this joint" in lacks["b1"]
-    assert not (has_places and lacks["a1"])
+
+
+@MISNAMED
+def test_coordinates_put_a_misnamed_member_into_its_joint(tmp_path, name, storey, cells):
+    frame = frame_of(tmp_path, changed(two_bays(), name, storey, **cells))
+    assert not any(joint.missing or joint.problem for joint in frame.joints)
+    assert sorted(len(joint.spans) for joint in frame.joints) == [2, 2, 3, 3, 3, 4]
+    warned = f"joined to it by their coordinates: {name} ({storey})." in str(
+        list(frame_warnings(frame))
+    )
+    assert warned == bool(cells["start"])
 
 
 def test_a_node_in_two_places(tmp_path):
     found = reasons(run(tmp_path, changed(two_bays(), "Bc", "1", start="b2"), samples=200))
-    assert "same node, b2, 3000 mm away" in found["Bc"] and "Bc (1) may belong" in found["b1"]
+    assert "same node, b2, 3000 mm away" in found["Bc"] and "depends on Bc (1)" in found["b1"]
 
 
 @pytest.mark.parametrize("has_places", [True, False], ids=["placed", "named"])
@@ -175,7 +188,7 @@ def test_columns_that_are_all_typed_from_the_top_down(tmp_path):
 @pytest.mark.parametrize(
     ("cells", "words"),
     [
-        ({"length": 3000}, "the distance between their nodes: Cb (1)."),
+        ({"length": 3000}, "the shorter is used: Cb (1)."),
         ({"V_E": 0.3}, "governs the code's V_e, in: Cb (1)."),
     ],
 )
@@ -211,7 +224,7 @@ def test_each_span_of_a_beam_that_passes_a_column_takes_its_own_gravity(tmp_path
     for name, x in places.items():
         rows.append(placed(row(COLUMN, f"C{name}", f"{name}0", name), (x, 0, 0), (x, 0, 3000)))
     found = shears([*rows, placed(beam, (0, 0, 3000), (13000, 0, 3000))])
-    assert found == pytest.approx([172, 88])
+    assert found == pytest.approx([40 * 8.2 / 2, 40 * 4.0 / 2])
     named = [row(COLUMN, f"C{name}", f"{name}0", name) for name in places]
     assert "gravity_shear is blank" in reasons(run(tmp_path, [*named, beam], gravity_load=40))["B"]
 

@@ -31,11 +31,20 @@ def column(point, storey="-1"):
         # The wall of storey -1 runs from (0, 5000) to (3800, 5000), and is 250 thick.
         ("1000mm 5000mm; 9000mm 5000mm", 9000 - 3800, ""),
         ("1000mm 1000mm; 1000mm 12000mm", 4000 - 125, "passes through joints"),
-        # Column C1 is 600 along x above it, and C2 is a circle of 500. The beam is 300 wide.
-        ("0 50mm; 6000mm 50mm", 6000 - 300 - 250, "ends inside a column"),
-        ("0 300mm; 6000mm 300mm", 6000 - 300 - 200, "ends inside a column"),
+        # Column C1 is 400 along x under it, and C2 is a circle of 500. The beam is 300 wide, and its
+        # side counts where its axis passes by the column.
+        (
+            "0 50mm; 6000mm 50mm",
+            6000 - 200 - round(math.sqrt(250**2 - 50**2)),
+            "ends inside a column",
+        ),
+        (
+            "0 300mm; 6000mm 300mm",
+            6000 - 200 - round(math.sqrt(250**2 - 155**2)),
+            "ends inside a column",
+        ),
         ("0 900mm; 6000mm 900mm", 6000, "No column or wall supports"),
-        ("0 0; 6000mm 0 1500mm", round(5450 * math.hypot(1, 0.25)), ""),
+        ("0 0; 6000mm 0 1500mm", round(5550 * math.hypot(1, 0.25)), ""),
         ("0 0 3000mm; 6000mm 0", round(5550 * math.hypot(1, 0.5)), ""),
     ],
 )
@@ -61,10 +70,10 @@ def test_a_planted_column_holds_no_beam(tmp_path):
     assert all("this piece alone" in rows[name, "-1"]["notes"] for name in "XY")
 
 
-def test_an_end_offset_that_stops_inside_a_wall_is_remarked(tmp_path):
+def test_an_end_offset_that_stops_inside_a_wall_gives_way_to_its_face(tmp_path):
     lines = 'POINT "a" 9000mm 5000mm', beam("X", "3", "a", more="LENGTHOFFI 100mm")
     row = with_lines(tmp_path, *lines)["X", "-1"]
-    assert row["length"] == 8900 and "stop inside the supports" in row["notes"]
+    assert row["length"] == 9000 - 3800
 
 
 @pytest.mark.parametrize("offset", [100, 300, 1000])

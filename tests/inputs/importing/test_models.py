@@ -37,7 +37,7 @@ def test_an_etabs_model(tmp_path):
     has(rows["C2", "1"], diameter=500, ring_bars=None, hoop_spacing=None, length=3000 - 550)
     assert rows["C2", "1"]["via"] == rows["B1", "-1"]["end"]
     assert rows["C2", "1"]["end"] == rows["B1", "1"]["end"] != rows["B1", "-1"]["end"]
-    has(rows["B1", "-1"], top_bars=None, cover=None, cover_to_centre=50, length=6000 - 300 - 250)
+    has(rows["B1", "-1"], top_bars=None, cover=None, cover_to_centre=50, length=6000 - 200 - 250)
     has(rows["B1", "1"], length=6000 - 450 - 250, pinned="end", start=rows["C1", "1"]["end"])
     has(
         rows["B2", "1"],
