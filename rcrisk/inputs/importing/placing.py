@@ -46,7 +46,7 @@ def _sizes(member: LineMember, section: Section, entry: Entry) -> tuple[SectionS
 
     They differ for a tee, whose solid is its web, and for a beam that is laid on its side.
     """
-    if section.outline:
+    if section.outline and member.kind == "column":
         outline = tuple(complex(*corner) for corner in section.outline)
         turn = unit_vector(direction_of(member))
         turned = tuple(corner / turn for corner in outline_in_plan(member, outline))
