@@ -182,10 +182,6 @@ class Tables:
         """Return whether the file has a table, even an empty one, with this `title` in capitals."""
         return title in self._tables
 
-    def row_count(self, title: str) -> int:
-        """Return the number of rows in a table, or 0 if the file does not have it."""
-        return len(self._tables.get(title, ()))
-
     def titles_starting(self, start: str) -> list[str]:
         """Return the titles of the file's tables that begin with `start`, which is in capitals."""
         return [title for title in self._tables if title.startswith(start)]

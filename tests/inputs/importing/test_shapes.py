@@ -164,6 +164,8 @@ def test_a_drawing_of_two_materials_is_left_out_and_one_with_no_bars_asks_for_th
 def test_a_concrete_tee_under_another_name(tmp_path, shape):
     result = rcrisk.import_model(saved(tmp_path, ETABS.replace("Concrete Tee", shape)))
     has(by_name(result)["B2", "1"], shape="tee", width=250, slab_width=900, slab_thickness=120)
+    # It hangs from its nodes by its top, whatever outline a column of its section would have.
+    has(by_name(result)["B2", "1"], start_offset_z=None, length=5000 - 200 - 125)
 
 
 def test_listed_units_are_accepted_if_they_are_the_current_ones(tmp_path):

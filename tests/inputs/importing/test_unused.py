@@ -24,7 +24,6 @@ def test_what_etabs_says_of_imported_members(tmp_path):
         COMBO "C40" TYPE "Linear Add"\n$ LOG"""
     result = rcrisk.import_model(saved(tmp_path, ETABS.replace("$ LOG", records)))
     found = {key: names for key, names in unused(result).items() if "MATERIAL" not in key}
-    found.pop("AREAASSIGN SECTION", None)  # that of the floor
     found = {key.removesuffix(" SPRINGPROP"): names for key, names in found.items()}
     assert found == {
         "LINEASSIGN FUTUREKEY": ["B1 (-1)"],
