@@ -18,11 +18,12 @@ from rcrisk.inputs.importing.entry import (
     COVERS_TO_CENTRE,
     HOOP_DIAMETER_AND_SPACING,
     HOOPS,
+    SAME_SIZE,
     SIZES,
     Entry,
 )
 from rcrisk.inputs.importing.extra_bars import BarGroup, ExtraBars
-from rcrisk.inputs.importing.schedule_rows import FACE_COVERS, SAME_SIZE, ScheduleRow
+from rcrisk.inputs.importing.schedule_rows import FACE_COVERS, ScheduleRow
 from rcrisk.inputs.sheets.columns import BY_END, LEGS
 from rcrisk.inputs.sheets.recognising import labels_in
 from rcrisk.inputs.sheets.table import Row
@@ -73,6 +74,8 @@ def apply_rows(entry: Entry, rows: Sequence[ScheduleRow], side_bars: str | None)
     # A face to which the schedule only adds bars still has the model's bars beside them.
     with_models_bars = {column for column in BARS if entry.has(column)} - entry.scheduled
     extra_bars.add_to(entry)
+    if entry.drawing and entry.has(*(set(BARS) - {"total_bars"})):
+        _add_up_faces(entry)
 
     _mark_legs_of_other_hoops(entry, rows)
     _mark_values_left_from_model(entry, replaced=entry.scheduled - with_models_bars)
@@ -123,6 +126,11 @@ def _apply_row(entry: Entry, scheduled: ScheduleRow, side_bars: str | None) -> N
     if entry.kind == "beam" and "slab_width" in cells:
         cells["shape"] = "tee"
 
+    if "section_file" in cells:
+        entry.drawing = None
+    if entry.drawing and cells.keys() & set(FACE_COVERS):
+        raise InputError(f"{scheduled.row.at}: {entry.name} is no rectangle. Give it one cover.")
+
     for column in cells:
         entry.clear((column, *_REPLACED_VALUES.get(column, ())), end)
     # Where the model gives the cover to the bars' centre, its clear cover was worked out from its
@@ -148,6 +156,30 @@ def _apply_row(entry: Entry, scheduled: ScheduleRow, side_bars: str | None) -> N
         entry.mark_assumed(["side_bars"], note)
 
 
+def _add_up_faces(entry: Entry) -> None:
+    """Turn the bars that a schedule gives by face to a polygon, which has no faces, into a total.
+
+    Unless both the top and the bottom are given, the column's bars are left blank.
+    """
+    assert entry.drawing
+    faces = [column for column in BARS if column != "total_bars"]
+    totals = {}
+    for end, cells in entry.ends.items():
+        if "top_bars" in cells and "bottom_bars" in cells:
+            texts = [cells.get(column, "-") for column in (*faces, "side_bars")]  # two sides
+            totals[end] = written([bars for text in texts for bars in read_bars(text)])
+    entry.clear(BARS)
+    entry.drawing = entry.drawing._replace(bars=())
+    for end, total in totals.items():
+        entry.put({"total_bars": total}, end)
+    entry.scheduled.add("total_bars")
+    note = say(
+        "The section has no top, bottom or side, so the schedule's bars count only as a total, "
+        "and only if it gives both top and bottom. Give total_bars, or a section_file."
+    )
+    entry.note(note, about="section_file")
+
+
 def _may_be_both_sides(side_bars: str) -> bool:
     """Return whether a cell of side bars could be the total of both faces, as `4x14` could.
 
@@ -166,6 +198,11 @@ def _spread_total(entry: Entry, total_bars: str, row: Row) -> None:
     column.
     """
     total = read_bars(total_bars)
+    if entry.drawing:  # they are laid out in its section file, in place of any that were drawn
+        entry.drawing = entry.drawing._replace(bars=())
+        entry.put({"total_bars": written(total)}, row.end)
+        entry.scheduled.add("total_bars")
+        return
     if entry.cells.get("shape") == "circle":
         entry.put({"ring_bars": written(total)}, row.end)
         entry.scheduled.add("ring_bars")

@@ -9,6 +9,7 @@ from rcrisk.base.language import say
 from rcrisk.frame.space import Point
 from rcrisk.inputs.models.etabs_records import Positional, Records
 from rcrisk.inputs.models.etabs_sections import read_sections
+from rcrisk.inputs.models.load_directions import read_etabs_directions
 from rcrisk.inputs.models.model import (
     CENTROID,
     TOP_CENTRE,
@@ -90,7 +91,7 @@ def _overriding_material(assignment: Record, model: Model) -> str:
     for key, value in assignment.items():
         is_material_key = key.startswith("MAT") or "MATERIAL" in key
         if is_material_key and value in model.materials:
-            return value
+            return assignment[key]
     return ""
 
 
@@ -286,8 +287,10 @@ def read_etabs(text: str, file: str) -> Model:
         storeys=grid.elevations,
     )
     _read_load_cases(records, model)
+    read_etabs_directions(records, model)
     read_sections(records, model)
     _read_line_members(records, grid, model)
     _read_links(records, grid, model)
     _read_panels(records, grid, model)
+    model.unread = records.unread()  # last, once everything else is read
     return model

@@ -11,6 +11,7 @@ from itertools import combinations
 
 from rcrisk.base.language import say
 from rcrisk.frame.space import Point
+from rcrisk.inputs.models.load_directions import read_sap2000_directions
 from rcrisk.inputs.models.model import (
     CENTROID,
     FloorArea,
@@ -273,10 +274,12 @@ def read_sap2000(text: str, file: str) -> Model:
         has_forces=tables.has(FORCES_TABLE),
     )
     _read_load_cases(tables, model)
+    read_sap2000_directions(tables, model)
     nodes = _read_nodes(tables)
     read_sections(tables, model)
     _read_line_members(tables, nodes, model)
     _read_links(tables, nodes, model)
     _read_panels(tables, nodes, model)
     _assign_storeys(model)
+    model.unread = tables.unread()  # last, once everything else is read
     return model
