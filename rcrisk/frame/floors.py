@@ -28,6 +28,7 @@ _STATIONS = (0.15, 0.5, 0.85)
 _WIDEST_GAP = 300.0
 # The next beam is looked for this far to each side.
 _FURTHEST_BEAM = 15_000.0
+_WIDEST_HALF_WEB = 600.0
 # A slab in a beam's section is at most this share of the beam's depth, so that a web remains.
 _THICKEST_SLAB = 0.8
 
@@ -82,6 +83,7 @@ class Floors:
         self._floors = Space[Floor]()
         for floor in floors:
             self._floors.add(floor, floor.corners, floor.thickness)
+        self._longest_overhang = _THICKNESSES * max((slab.thickness for slab in floors), default=0)
         self._edges = Space[Span]()
         for span in spans:
             if span.kind in ("beam", "wall") and span.places:
@@ -129,8 +131,7 @@ class Floors:
 
     def _slab_beside(self, station: _Station) -> Flange | None:
         """Return the overhang on one side of a beam, as a `Flange` without the web, or None."""
-        reach = station.half_web + _WIDEST_GAP
-        ahead = station.outwards * (reach + _FURTHEST_BEAM / 4)
+        ahead = station.outwards * (station.half_web + _WIDEST_GAP + self._longest_overhang)
         far = station.top.moved(Point(ahead.real, ahead.imag, -station.levels.length))
         solid, openings = [], []
         for floor in self._floors.near(station.top, far):
@@ -152,19 +153,22 @@ class Floors:
             return None
         floor = touched[0]
         overhang = min(edge - station.half_web, _THICKNESSES * floor.thickness)
-        gap = self._gap_to_next_beam(station)
+        gap = self._gap_to_next_beam(station, station.half_web + 2 * overhang + _WIDEST_HALF_WEB)
         if gap is not None:
             overhang = min(overhang, gap / 2)
         return Flange(width=overhang, thickness=floor.thickness, drop=_drop(station, floor))
 
-    def _gap_to_next_beam(self, station: _Station) -> float | None:
-        """Return the clear distance sideways from a beam to the next beam or wall, or None."""
-        ahead = station.outwards * _FURTHEST_BEAM
+    def _gap_to_next_beam(self, station: _Station, reach: float = _FURTHEST_BEAM) -> float | None:
+        """Return the clear distance sideways from a beam to the next beam or wall.
+
+        The result is None if there is none whose centre line is within `reach` of the beam's.
+        """
+        ahead = station.outwards * reach
         far = station.top.moved(Point(ahead.real, ahead.imag, 0))
         gaps = []
         for other in self._edges.near(station.top, far):
             distance = None if other is station.beam else _distance_to(other, station)
-            if distance and station.half_web < distance < _FURTHEST_BEAM:
+            if distance and station.half_web < distance < reach:
                 gaps.append(max(distance - station.half_web - _web_of(other) / 2, 0.0))
         return min(gaps, default=None)
 

@@ -53,7 +53,9 @@ def generated(seed):
         direction = draw.choice((0, 90))
         for low, high in itertools.pairwise(levels):
             axial = (("axial", round(300 + (levels[-1] - low) / 10)),)
-            members.append(Member("column", (x, y, low), (x, y, high), *size, offset, direction, axial))
+            members.append(
+                Member("column", (x, y, low), (x, y, high), *size, offset, direction, axial)
+            )
 
     has_atrium = draw.random() < 0.4  # the corner column at the origin passes the first floor
     wall_start, wall_end = (xs[-1] + 4000, ys[0]), (xs[-1] + 6500, ys[0])
@@ -74,7 +76,9 @@ def generated(seed):
             members.append(Member("beam", (*start, z - drop), (*end, z - drop), depth, 300, offset))
         arm = levels[-1] - low
         forces = (("axial", arm / 8), ("V_d", 200 + arm / 100), ("M_d", arm / 8))
-        members.append(Member("wall", (*wall_start, z), (*wall_end, z), z - low, 250, forces=forces))
+        members.append(
+            Member("wall", (*wall_start, z), (*wall_end, z), z - low, 250, forces=forces)
+        )
         for a, b in itertools.pairwise(xs[is_open:]):
             floors.append([(a, ys[0], z), (b, ys[0], z), (b, ys[1], z), (a, ys[1], z)])
     return Building(members, floors, levels)

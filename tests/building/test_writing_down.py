@@ -39,7 +39,11 @@ def same(first, second, tolerance):
     for words, numbers in first:
         equal = [own for own in rest if own == (words, pytest.approx(numbers, **tolerance))]
         assert equal, (words, numbers, [own for own in rest if own[0] == words])
-        rest.remove(min(equal, key=lambda own: sum(abs(a - b) for a, b in zip(own[1], numbers, strict=True))))
+        rest.remove(
+            min(
+                equal, key=lambda own: sum(abs(a - b) for a, b in zip(own[1], numbers, strict=True))
+            )
+        )
     assert not rest
 
 
@@ -104,7 +108,10 @@ def in_order(items):
 @settings(max_examples=4, deadline=None, phases=[Phase.generate])
 @given(SEEDS)
 def test_the_verdict_is_the_same(tmp_path_factory, seed):
-    """Members that stay in place keep their samples. Others agree within the sampling error."""
+    """Members that stay in place keep their samples, but for the sizes of a piece that is turned.
+
+    Others agree within the sampling error.
+    """
     folder, building = tmp_path_factory.mktemp("verdict"), g.generated(seed)
     in_place = rewritten(building, IN_PLACE, seed)
     moved = rewritten(in_place, (g.turned, g.mirrored), seed)
@@ -116,7 +123,7 @@ def test_the_verdict_is_the_same(tmp_path_factory, seed):
     of_table, of_model = ways["table"](building), ways["etabs"](building)
     for name, found in ways.items():
         by_code, chances = of_table if name == "table" else of_model
-        for other, error in ((in_place, 1e-3), (moved, 0.06)):
+        for other, error in ((in_place, 0.01), (moved, 0.06)):
             other_code, other_chances = found(other)
             same(by_code, other_code, {"rel": 0.02})
             assert in_order(other_chances) == pytest.approx(in_order(chances), abs=error), name

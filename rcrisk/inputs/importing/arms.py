@@ -9,12 +9,13 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 from rcrisk.base.keys.quantities import SIDE
-from rcrisk.inputs.models.model import LineMember, Link, Model, Node
+from rcrisk.inputs.models.model import METALS, LineMember, Link, Model, Node
 
 # The longest arm, in mm. One from the centre of a wall that is modelled as a column may be metres.
 _LONGEST_ARM = 4000.0
 _LONGEST_UPRIGHT_ARM = 1000.0
-_REAL_MATERIALS = ("concrete", "steel", "aluminum", "coldformed")
+# A member that is a dummy by its material alone may be a real beam if it is longer than this.
+_LONGEST_OF_REAL_SHAPE = 1500.0
 
 
 def is_arm(member: LineMember, model: Model) -> bool:
@@ -27,11 +28,13 @@ def is_arm(member: LineMember, model: Model) -> bool:
     if section is None or any(member.pinned) or not 0 < member.length <= longest:
         return False
     material = model.materials.get(member.material or section.material)
-    if material and material.kind not in _REAL_MATERIALS:
+    kind = material.kind if material else "concrete"
+    if section.shape.lower() == "general":
         return True
-    is_steel = material is not None and material.kind != "concrete"
-    is_tiny = 0 < section.depth < SIDE.low and not is_steel
-    return is_tiny or section.shape.lower() == "general"
+    if kind in METALS:
+        return False
+    is_tiny = 0 < section.depth < SIDE.low
+    return is_tiny or (kind != "concrete" and member.length <= _LONGEST_OF_REAL_SHAPE)
 
 
 def anchors_of(links: Sequence[Link], anchors: Collection[Node]) -> dict[Node, Node]:

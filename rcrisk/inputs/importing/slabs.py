@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from rcrisk.base.keys.quantities import SLAB_THICKNESS
 from rcrisk.base.language import say
 from rcrisk.frame.floors import Floor, Floors, assumed_slab_bars
 from rcrisk.frame.frame import Frame
@@ -9,13 +10,17 @@ from rcrisk.frame.pieces import Piece
 from rcrisk.frame.solids import Stretch, Upright, remaining
 from rcrisk.frame.space import POINT_TOLERANCE
 from rcrisk.inputs.importing.entry import Entry
-from rcrisk.inputs.models.model import Model
+from rcrisk.inputs.models.model import METALS, Model
 
 _SLAB_BARS = ("slab_top_bars", "slab_bottom_bars")
 
 
 def _concrete_floors(model: Model) -> list[Floor]:
-    """Return the model's concrete slabs and their openings, and count any other floors."""
+    """Return the model's slabs and their openings, and count any other floors.
+
+    A floor is a slab unless it is of metal, or too thin or thick for one. Engineers often give a
+    slab a material of no kind, so that the program does not design it.
+    """
     floors = []
     for area in model.floors:
         corners = [corner.position for corner in area.corners]
@@ -23,7 +28,11 @@ def _concrete_floors(model: Model) -> list[Floor]:
         material = model.materials.get(area.material or section.material) if section else None
         if area.is_opening:
             floors.append(Floor(corners=corners, thickness=0.0))
-        elif section and section.width and material and material.kind == "concrete":
+        elif (
+            section
+            and SLAB_THICKNESS.low <= section.width <= SLAB_THICKNESS.high
+            and not (material and material.kind in METALS)
+        ):
             floors.append(Floor(corners=corners, thickness=round(section.width, 1)))
         else:
             model.not_members["floors"] += 1

@@ -24,6 +24,8 @@ _MOST_TILT = 20
 # CSI's numbers for the middle of a section's top, and for its centroid.
 TOP_CENTRE = 8
 CENTROID = 10
+# The kinds of material of which real members are made, besides concrete.
+METALS = ("steel", "aluminum", "coldformed")
 
 
 class Material(NamedTuple):

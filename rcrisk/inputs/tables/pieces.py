@@ -49,6 +49,14 @@ class MemberTable(NamedTuple):
         """The table's beams, columns and storeys of walls, including any that have a `problem`."""
         return list(self.rows_of)
 
+    def beams_with_assumed_bars(self) -> int:
+        """Return the number of beams whose top or bottom bars are marked as assumed."""
+        return sum(
+            piece.kind == "beam"
+            and not {"top_bars", "bottom_bars"}.isdisjoint(assumed_columns(rows[0]))
+            for piece, rows in self.rows_of.items()
+        )
+
 
 def _split_by_nodes(rows: list[Row]) -> list[list[Row]]:
     """Split rows of one name, storey and section into members, by their nodes or their coordinates.

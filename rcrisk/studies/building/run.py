@@ -275,6 +275,7 @@ def check_building(
         "count": len(members.pieces),
         "secondary": sum(span.is_secondary for span in building.frame.spans),
         "slabs": records.slabs_record(building.frame, members.assumed_slab_bars),
+        "assumed_bars": members.beams_with_assumed_bars(),
         "samples": building.samples.count,
         "target": target,
         "building": outcome,

@@ -84,6 +84,8 @@ class BuildingSummary(Summary):
     count: int  # of the members in the table
     secondary: int  # the number of beams that are not checked because sway does not bend them
     slabs: NotRequired[Slabs]  # absent from the results of 0.2
+    # The number of beams whose top or bottom bars the table marks as assumed; absent likewise.
+    assumed_bars: NotRequired[int]
     samples: int
     target: float  # the largest probability of failure that one check may have
     # One for each member or joint and way to fail, the most urgent first. Each kind of check has

@@ -244,6 +244,16 @@ def _about_slabs(summary: BuildingSummary) -> Iterator[str]:
         )
 
 
+def _about_assumed_bars(summary: BuildingSummary) -> Iterator[str]:
+    """Yield the verdict's sentence on beams whose bars are only provisional, if there are any."""
+    if summary.get("assumed_bars"):
+        yield say(
+            "Beams whose bars are only assumed: {}. If those are the areas that the design "
+            "requires, the bars that are built will be more, and the probabilities higher.",
+            summary["assumed_bars"],
+        )
+
+
 def verdict(summary: BuildingSummary) -> list[str]:
     """Return the sentences that open the report: the findings, the cures, and their limits."""
     return [
@@ -251,6 +261,7 @@ def verdict(summary: BuildingSummary) -> list[str]:
         *_about_storeys(summary),
         *_about_proposals(summary),
         *_about_slabs(summary),
+        *_about_assumed_bars(summary),
         *reading.verdict(summary),
         say(
             "This is not a dynamic analysis: it says nothing of how likely an earthquake is to "
