@@ -74,11 +74,13 @@ def _check_bars_inside(shape: Shape, layout: Layout) -> None:
             f"{min(layout.width, layout.height):g} mm side. Check that all sizes are in mm.",
         )
     for row in layout.rows:
-        height = shape.flange["thickness"] if row.part.in_slab and shape.flange else layout.height
-        if not row.diameter / 2 <= row.depth <= height - row.diameter / 2:
+        depth, height = row.depth, layout.height
+        if row.part.in_slab and shape.flange:
+            depth, height = round(row.depth - shape.flange["drop"], 9), shape.flange["thickness"]
+        if not row.diameter / 2 <= depth <= height - row.diameter / 2:
             raise KeyProblem(
                 row.key,
-                f"a bar at a depth of {row.depth:g} mm is not inside the {height:g} mm of "
+                f"a bar at a depth of {depth:g} mm is not inside the {height:g} mm of "
                 "concrete. Depths run from the top face to the bar's centre, in mm.",
             )
 

@@ -245,8 +245,15 @@ class Shape(Variant):
 
     @property
     def flange(self) -> dict[str, float] | None:
-        """The `width` and the `thickness` of a tee's slab in mm, or None if there is no slab."""
+        """The `width`, `thickness` and `drop` of a tee's slab in mm, or None if there is none."""
         return None
+
+    def slab_level(self, hogging: bool = False) -> float:
+        """Return where a tee's slab lies: 0 if at the compression face, and 1 if at the other.
+
+        It is 0 in both senses for a shape with no slab.
+        """
+        return 0.0
 
     def groups(self) -> Iterator[tuple[str, Part, list[Group]]]:
         """Yield the config key, the location and the groups of bars, for each location of bars.
@@ -287,7 +294,7 @@ class Shape(Variant):
     def clearances(self, sizes: Sizes) -> tuple[float, ...]:
         """Return any further lengths in mm that must be positive for these `sizes` to be possible.
 
-        The depth of a tee's web below its slab is an example. They reveal impossible samples.
+        The depth of a tee's web clear of its slab is an example. They reveal impossible samples.
         """
         return ()
 

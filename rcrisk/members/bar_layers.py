@@ -11,8 +11,9 @@ import jax
 import numpy as np
 
 from rcrisk.base.keys.blocks import KeyProblem
-from rcrisk.geometry.layout import TOP, BarRow, Layout
+from rcrisk.geometry.layout import BOTTOM, TOP, BarRow, Layout
 from rcrisk.geometry.plan import NO_CORE
+from rcrisk.geometry.shape import Shape
 from rcrisk.geometry.turning import direction
 from rcrisk.materials.steel.law import SteelLaw
 from rcrisk.mechanics.model import LAYER_COUNTS, Displacing, Layers, Place, Placing
@@ -66,15 +67,18 @@ def _stacked(layers: Sequence[Layers]) -> Layers:
     return jax.tree.map(lambda *column: np.array(column, float), *layers)
 
 
-def _offset_from_web(layout: Layout, row: BarRow) -> float:
-    """Return the horizontal distance in mm from a slab bar to the web's nearest top corner bar.
+def _lag_offset(shape: Shape, layout: Layout, row: BarRow, hogging: bool) -> float:
+    """Return the offset in mm that sets a slab bar's shear lag, or 0 if `row` is not in a slab.
 
-    It sets the bar's shear lag: the further out the bar, the less it is strained. It is 0 for a row
-    that is not in a slab.
+    It is the horizontal distance to the nearest corner bar of the web's tension face: the further
+    out the bar, the less it is strained. Only a slab in tension lags. So the distance counts whole
+    for a slab at mid-height or beyond, and fades linearly to none at the compression face.
     """
     if not row.part.in_slab:
         return 0.0
-    return row.xs[-1] - layout.reach(0, layout.corner_bar(TOP))
+    corner_bar = layout.corner_bar(TOP if hogging else BOTTOM)
+    distance = row.xs[-1] - layout.reach(0, corner_bar)
+    return min(2 * shape.slab_level(hogging), 1.0) * distance
 
 
 class _UprightGroup(NamedTuple):
@@ -106,10 +110,9 @@ def upright_layers(
             layer = _unplaced_layer(settings, laws, row, hoop_spacing=0.0, core=NO_CORE)
         if settings.load.hogging:
             depth, position = layout.height - row.depth, 1 - row.position
-            offset = _offset_from_web(layout, row)
         else:
             depth, position = row.depth, row.position
-            offset = 0.0
+        offset = _lag_offset(settings.section, layout, row, settings.load.hogging)
         # A thicker cover moves the web's bars towards mid-height, and leaves those of a slab.
         per_cover = 0.0 if row.part.in_slab else 1 - 2 * position
         layer = layer._replace(depth=depth, per_height=position, per_cover=per_cover, offset=offset)
@@ -144,13 +147,14 @@ def turned_layers(
     `laws` are the model's steel laws. `hoop_spacings` has the spacing in mm for each core of the
     plan. `core_order` has the plan's index of each of the solver's cores.
 
-    The shear lag of a slab's bars is full in hogging, and fades with the cosine of the angle to
-    none at 90 and 270 degrees.
+    The shear lag of a slab's bars is that of sagging or of hogging, whichever is nearer. It fades
+    with the cosine of the angle, to none at 90 and 270 degrees.
     """
     layout, plan, axes = view
     _, cosine = direction(axes.angle)
-    hogging_share = max(-cosine, 0.0)
-    effective_depth = layout.height - min(row.depth for row in layout.web if row.area)
+    hogging = cosine < 0
+    web_depths = [row.depth for row in layout.web if row.area]
+    effective_depth = layout.height - min(web_depths) if hogging else max(web_depths)
 
     areas: dict[_TurnedGroup, list[float]] = {}
     places_across: dict[_TurnedGroup, list[np.ndarray]] = {}
@@ -159,12 +163,10 @@ def turned_layers(
         if bar.core != NO_CORE and hoop_spacings:
             hoop_spacing = hoop_spacings[bar.core]
         core = core_order.index(bar.core) if bar.core in core_order else NO_CORE
-        offset = 0.0
-        if hogging_share > 0:
-            offset = hogging_share * _offset_from_web(layout, bar.row)
+        offset = abs(cosine) * _lag_offset(settings.section, layout, bar.row, hogging)
         group = _TurnedGroup(
             depth=tuple(depth.round(9) + 0.0),  # adding 0.0 turns -0.0 into 0.0
-            spread=offset / effective_depth,
+            spread=offset / effective_depth if offset else 0.0,
             layer=_unplaced_layer(settings, laws, bar.row, hoop_spacing, core),
         )
         areas.setdefault(group, []).append(bar.area)

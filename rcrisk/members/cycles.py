@@ -86,14 +86,16 @@ class Cycles(NamedTuple):
 def cycles_of(member: Member, reversals: Sequence[float]) -> Cycles:
     """Return the cyclic solver's input for `member`, with reversals at these curvatures in 1/m.
 
-    A positive curvature bends the section as its `load` says. A tee is always modelled in hogging,
-    with the signs reversed if need be, since only that model has the shear lag of its slab's bars.
+    A positive curvature bends the section as its `load` says. A tee is always modelled with its
+    slab on the tension side, with the signs reversed if need be, since that model has the whole
+    shear lag of the slab's bars.
     """
     settings = member.settings
     cyclic = settings.cyclic or CyclicSettings()
     reverse = _bent_the_other_way(member)
     _, cosine = direction(settings.load.direction)
-    if settings.section.flange and cosine > 0:
+    slab_is_compressed = cosine != 0 and settings.section.slab_level(hogging=cosine < 0) < 0.5
+    if settings.section.flange and slab_is_compressed:
         model, sense = to_model(reverse, member.layout), -1.0
     else:
         model, sense = member.model, 1.0

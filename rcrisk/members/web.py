@@ -113,12 +113,17 @@ def yield_force(beam: Member) -> float:
     """Return A_s f_yk in kN: the yield force of the bars on a beam's tension side of mid-height.
 
     Side bars are left out, and a slab's bars count only within the config's `code.flange_width`.
+    A slab that lies about mid-height is beyond the neutral axis in both senses, so its bars count
+    in both.
     """
     settings = beam.settings
     middle = beam.layout.height / 2
+    slab_is_midway = 0.25 <= settings.section.slab_level() <= 0.75
     force = 0.0
     for row in counted_bars(beam.layout, settings.code.flange_width or 0.0):
         is_stretched = row.depth < middle if settings.load.hogging else row.depth > middle
+        if row.part.in_slab and slab_is_midway:
+            is_stretched = True
         if is_stretched and row.part != SIDE:
             force += row.area * (row.steel or settings.steel).f_yk
     return force / 1e3

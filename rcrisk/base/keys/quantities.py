@@ -293,6 +293,7 @@ DEPTH = Quantity("length", 1, 30_000)
 COORDINATE = Quantity("length", -1e10, 1e10)
 COVER = Quantity("length", 0, 200)
 SLAB_THICKNESS = Quantity("length", 30, 2000)
+SLAB_DROP = Quantity("length", 0, 30_000)
 BAR = Quantity("length", 3, 80)  # a bar's diameter
 HOOP = Quantity("length", 1.5, 40)  # a hoop's diameter
 SPACING = Quantity("length", 5, 2000)

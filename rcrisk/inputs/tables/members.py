@@ -42,6 +42,7 @@ _KEYS = {
     "legs_horizontal": "section.hoops.legs_horizontal",
     "slab_width": "section.slab.width",
     "slab_thickness": "section.slab.thickness",
+    "slab_drop": "section.slab.drop",
     "slab_top_bars": "section.slab.top",
     "slab_bottom_bars": "section.slab.bottom",
     "boundary_length": "section.boundary.length",
@@ -246,6 +247,8 @@ def _changes(base: Config, row: Row, shape: type[Shape], values: dict[str, Any])
     changes: dict[str, Any] = {}
     if not shape.has_flange() and base.settings.code.flange_width:
         changes["code.flange_width"] = None
+    if not shape.has_flange() and values.get("slab_drop") == 0:
+        del values["slab_drop"]  # a table of mixed shapes may say 0 for a beam with no slab
     if values.pop("hoops", None):  # in a normalised row, `hoops` can only be a dash
         _refuse_no_hoops_beside_cages(base, row)
         changes[keys["hoops"]] = None

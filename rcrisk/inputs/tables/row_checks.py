@@ -53,6 +53,7 @@ _OPTIONAL_COLUMNS = (
     "web_bars",
     "slab_width",
     "slab_thickness",
+    "slab_drop",
     "slab_top_bars",
     "slab_bottom_bars",
     *SECOND_LAYERS.values(),

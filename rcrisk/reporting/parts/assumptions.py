@@ -125,11 +125,21 @@ def _special_rows(config: Json, details: MemberDetails) -> Iterator[tuple[str, s
     They are for a slab, for a free-form section, and for a calibrated model factor.
     """
     if "slab" in config["section"]:
-        text = say(
-            "M_r counts a width of {:g} mm. In hogging, slab bars lag behind the "
-            "web's as in Pantazopoulou, Moehle and Shahrooz.",
-            config["code"].get("flange_width", config["section"]["width"]),
-        )
+        counted_width = config["code"].get("flange_width", config["section"]["width"])
+        drop = config["section"]["slab"].get("drop")
+        if drop:
+            text = say(
+                "Its top is {:g} mm below the beam's. M_r counts a width of {:g} mm. In tension, "
+                "slab bars lag behind the web's as in Pantazopoulou, Moehle and Shahrooz.",
+                drop,
+                counted_width,
+            )
+        else:
+            text = say(
+                "M_r counts a width of {:g} mm. In hogging, slab bars lag behind the "
+                "web's as in Pantazopoulou, Moehle and Shahrooz.",
+                counted_width,
+            )
         yield term("slab").capitalize(), text
     if details["drawing"].get("outline") == []:  # a free-form section is drawn only as a plan
         text = say(

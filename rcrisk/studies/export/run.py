@@ -136,7 +136,13 @@ def _differences_from_opensees(member: Member) -> Iterator[str]:
             "compare.",
             model.law.name,
         )
-    if settings.section.flange:
+    flange = settings.section.flange
+    if flange and flange["drop"]:
+        yield say(
+            "In the script, the shear lag of the slab's bars is the same in tension and in "
+            "compression, and in both senses of bending. The script's moments can be 10 % off."
+        )
+    elif flange:
         yield say(
             "In the script, the shear lag of the slab's bars applies in both senses of bending, "
             "and not in hogging alone. The script's moments can be 10 % off."

@@ -143,6 +143,9 @@ class _Values:
         yield self._labelled(say("cover at the bottom"), "cover_bottom")
         yield self._labelled(say("each boundary zone"), "boundary_length")
         yield self._labelled(term("slab"), "slab_width", "slab_thickness")
+        if not self._unshown.get("slab_drop"):  # the slab is at the top, as it usually is
+            self._unshown.pop("slab_drop", None)
+        yield self._labelled(say("slab below the top by"), "slab_drop")
         yield from self._under_their_names(list(self._unshown))
 
     def bars(self) -> Iterator[Line]:

@@ -24,7 +24,7 @@ def published_formulas(member: Member) -> PublishedFormulas:
 
     The result is empty unless the section is a rectangle or a tee with tension bars, in sagging or
     hogging and with no axial load. The ductility formulas are added for a beam, and Aydemir's
-    estimates of M_p for a tee beam in hogging.
+    estimates of M_p for a tee beam whose slab is at its tension face.
     """
     settings = member.settings
     ratios = beam_ratios(member.layout, settings.load.hogging)
@@ -51,15 +51,16 @@ def published_formulas(member: Member) -> PublishedFormulas:
             ultimate_state.stresses[top_layer] / member.design.f_yd[top_layer]
         ),
     )
-    if isinstance(settings.section, Tee) and settings.load.hogging:
-        results["aydemir"] = _aydemir(member, settings.section, ratios.rho, ratios.rho_compression)
+    shape = settings.section
+    if isinstance(shape, Tee) and shape.slab_level(settings.load.hogging) == 1:
+        results["aydemir"] = _aydemir(member, shape, ratios.rho, ratios.rho_compression)
     return results
 
 
 def _aydemir(
     member: Member, tee: Tee, rho: float, rho_compression: float
 ) -> dict[str, dict[str, float]]:
-    """Return Aydemir's two estimates of a tee beam's M_p in hogging, in kNm.
+    """Return Aydemir's two estimates of a tee beam's M_p with its slab in tension, in kNm.
 
     "regression" is the web's M_r times the factor of Aydemir's equation 9, which takes the tension
     and compression steel ratios `rho` and `rho_compression`. "effective_width" is 1.4 times the M_r

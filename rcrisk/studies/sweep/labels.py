@@ -24,7 +24,7 @@ _KEYS_BY_UNIT = {
     "mm": (
         "width height diameter length thickness web_thickness flange_thickness flange_width depth "
         "cover cover_top cover_bottom cover_left cover_right spacing layer_gap offsets span "
-        "transverse_span shear_span bar_diameter"
+        "transverse_span shear_span bar_diameter drop"
     ),
     "mm²": "area",
     "MPa": "f_ck f_ctf e_c f_yk f_su f_yw e_s",
