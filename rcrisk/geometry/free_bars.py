@@ -145,11 +145,12 @@ class CageSettings(Block):
     """A rectangular cage. `x` and `y` each give two sides in mm, to the outside of the hoops.
 
     `bars` and `hoops` are as in a rectangular section with no cover. A cage with no `bars` holds
-    the free bars that lie in it.
+    the free bars that lie in it. A `round` cage is the circle that fills the square of `x` and `y`.
     """
 
     x: Pair
     y: Pair
+    round: bool | None = None
     bars: BarSettings | None = None
     hoops: Hoops | None = None
 
@@ -162,6 +163,24 @@ class CageSettings(Block):
                 advice = f"Give its two sides in mm, at least {q.SIDE.low:g} apart."
                 raise KeyProblem(key, f"makes the cage {size:g} mm across. {advice}")
         return self
+
+    @model_validator(mode="after")
+    def _check_round(self) -> Self:
+        """Refuse a round cage whose box is not a square, or that has a rectangle's `bars`."""
+        if self.round:
+            width, height = np.ptp(self.box, axis=0)
+            if abs(width - height) > OVERLAP_TOLERANCE:
+                advice = f"Give x and y the same length: they have {width:g} and {height:g} mm."
+                raise KeyProblem("round", f"a round cage fills a square. {advice}")
+            self.refuse("bars", why="a round cage holds the free bars that lie in it")
+        return self
+
+    def holds(self, place: np.ndarray) -> bool:
+        """Return whether the point `place` lies strictly inside the outside of the hoops."""
+        low, high = self.box
+        if self.round:
+            return math.dist(place, (low + high) / 2) < (high[0] - low[0]) / 2
+        return bool(((low < place) & (place < high)).all())
 
     @property
     def box(self) -> np.ndarray:
@@ -220,19 +239,19 @@ def _place_row(row: BarRow, box: np.ndarray) -> list[PlacedBar]:
 
 
 def cage_round_free_bars(
-    key: str, box: np.ndarray, hoops: Hoops, bars: Sequence[PlacedBar]
+    key: str, cage: CageSettings, hoops: Hoops, bars: Sequence[PlacedBar]
 ) -> DrawnCage:
     """Return the cage that `hoops` form round free `bars`, for a cage that lists no bars itself.
 
-    `box` has its lower left and upper right corners, at the outside of the hoops. Only bars against
-    its sides count as restrained, but all count in its steel area. Raises KeyProblem at `key` if
-    `bars` is empty.
+    Only bars against the sides of the `cage` count as restrained, but all count in its steel area.
+    Round hoops have no legs, and so take no account of that. Raises KeyProblem at `key` if `bars`
+    is empty.
     """
     if not bars:
         raise KeyProblem(key, "has no bars in it. Give it `bars`, or put free bars inside it.")
     x, y = np.array([bar.place for bar in bars]).T
     diameters = np.array([bar.row.diameter for bar in bars])
-    (left, bottom), (right, top) = box.tolist()
+    (left, bottom), (right, top) = cage.box.tolist()
     # A bar is against a side unless another of its size would fit between them.
     reach = hoops.diameter + 1.5 * diameters
     on_left = np.abs(x - left) <= reach
@@ -256,6 +275,7 @@ def cage_round_free_bars(
         bottom_bar=largest_bar(on_bottom),
         steel_area=sum(bar.area for bar in bars),
         sides=(width, height),
+        circular=bool(cage.round),
     )
 
 

@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
+from itertools import combinations
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -44,8 +45,13 @@ _FIXED_UNIT = np.array([1.0, 0.0, 0.0, 0.0])
 class _Cage(NamedTuple):
     """A cage of a free-form section, with its position in the section's x and y."""
 
-    box: np.ndarray  # its lower left and upper right corners, at the outside of the hoops
+    settings: CageSettings
     drawn: DrawnCage | None  # its hoops and core; None if it has no hoops
+
+    @property
+    def box(self) -> np.ndarray:
+        """The cage's lower left and upper right corners, at the outside of the hoops."""
+        return self.settings.box
 
 
 class _Resolved(NamedTuple):
@@ -126,9 +132,13 @@ class FreeForm(Shape):
         typed_cages = list(self.all_cages())
         if len(typed_cages) > MAX_CAGES:
             raise KeyProblem("cages", f"more than {MAX_CAGES}. Give fewer.")
+        cover_of = outlines.cover_of_box
+        if self.has_round_hoops:
+            _check_round_cages(typed_cages)
+            cover_of = outlines.cover_of_disc
         concrete = outlines.as_shapely(rings)
         free_bars = self._free_bars()
-        cage_covers = [outlines.cover_of_box(concrete, key, cage.box) for key, cage in typed_cages]
+        cage_covers = [cover_of(concrete, key, cage.box) for key, cage in typed_cages]
 
         cages: list[_Cage] = []
         bars: list[PlacedBar] = []
@@ -137,7 +147,7 @@ class FreeForm(Shape):
             laid_out = _lay_out_with_free_bars(key, settings, free_bars)
             bars += [bar._replace(cage=index) for bar in laid_out.bars]
             _check_count(key, bars)
-            cage = _Cage(settings.box, _with_cover(laid_out.drawn, cage_covers[index]))
+            cage = _Cage(settings, _with_cover(laid_out.drawn, cage_covers[index]))
             warnings += laid_out.warnings
             warnings += _confinement_warnings(key, cage, earlier=cages)
             cages.append(cage)
@@ -168,6 +178,11 @@ class FreeForm(Shape):
     def has_bars(self) -> bool:
         """Whether the config gives any free bars or cages."""
         return bool(self.bars or self.cages_)
+
+    @property
+    def has_round_hoops(self) -> bool:
+        """Whether the section's cages are round. If one is, all must be."""
+        return any(cage.round for cage in self.cages_ or ())
 
     @property
     def ties(self) -> Hoops | None:
@@ -271,6 +286,7 @@ class FreeForm(Shape):
             cores=cores,
             bars=bars,
             clearances=np.array(clearances),
+            round_cores=self.has_round_hoops,
         )
 
 
@@ -282,10 +298,17 @@ def _check_count(key: str, bars: list[PlacedBar]) -> None:
         )
 
 
-def _is_inside(bar: PlacedBar, box: np.ndarray) -> bool:
-    """Return whether a bar's centre lies strictly inside the rectangle with the corners `box`."""
-    low, high = box
-    return bool(((low < bar.place) & (bar.place < high)).all())
+def _check_round_cages(cages: list[tuple[str, CageSettings]]) -> None:
+    """Refuse round `cages` that overlap or come with rectangular ones. Each has its config key."""
+    for key, cage in cages:
+        if not cage.round:
+            advice = "Keep the kind that confines more of the concrete."
+            raise KeyProblem(key, f"a section's cages must all be round, or none. {advice}")
+    for (first_key, first), (key, second) in combinations(cages, 2):
+        sum_of_radii = (np.ptp(first.x) + np.ptp(second.x)) / 2
+        distance = math.dist(first.box.mean(0), second.box.mean(0))
+        if distance < sum_of_radii - outlines.OVERLAP_TOLERANCE:
+            raise KeyProblem(key, f"overlaps {first_key}, and round cages may not. Keep one.")
 
 
 def _lay_out_with_free_bars(
@@ -297,11 +320,11 @@ def _lay_out_with_free_bars(
     bars itself, they are the bars that its hoops restrain.
     """
     box = settings.box
-    inside = [bar for bar in free_bars if _is_inside(bar, box)]
+    inside = [bar for bar in free_bars if settings.holds(bar.place)]
     if not settings.bars:
         if not settings.hoops:
             raise KeyProblem(key, "has neither bars nor hoops. Add them.")
-        cage = cage_round_free_bars(key, box, settings.hoops, inside)
+        cage = cage_round_free_bars(key, settings, settings.hoops, inside)
         return LaidOutCage(bars=[], drawn=cage, warnings=[])
     laid_out = lay_out_cage(key, box, settings.bars, settings.hoops)
     if laid_out.drawn is None:
@@ -359,7 +382,7 @@ def _move_per_cover(bar: PlacedBar, cages: list[_Cage], rings: list[np.ndarray])
     proportion. Any other bar moves away from the nearest faces of `rings`, the outline and holes.
     """
     for cage in cages:
-        if _is_inside(bar, cage.box):
+        if cage.settings.holds(bar.place):
             hoop = cage.drawn.hoops.diameter if cage.drawn else 0
             inset = hoop + bar.row.diameter / 2
             reach = np.maximum(np.ptp(cage.box, axis=0) / 2 - inset, 1e-9)
@@ -374,6 +397,6 @@ def _core_of(bar: PlacedBar, cages: list[_Cage]) -> int:
     """
     hooped = [cage for cage in cages if cage.drawn]
     for index, cage in enumerate(hooped):
-        if _is_inside(bar, cage.box):
+        if cage.settings.holds(bar.place):
             return index
     return NO_CORE

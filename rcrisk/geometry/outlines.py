@@ -168,6 +168,24 @@ def cover_of_box(concrete: ShapelyPolygon, key: str, box: np.ndarray) -> float:
     return concrete.boundary.distance(shapely.box(left, bottom, right, top))
 
 
+def cover_of_disc(concrete: ShapelyPolygon, key: str, box: np.ndarray) -> float:
+    """Return the least clear cover in `concrete`, in mm, of the round cage that fills `box`.
+
+    Raises KeyProblem at `key` if the cage reaches outside the concrete, or into a hole.
+    """
+    import shapely
+
+    centre = shapely.Point(box.mean(0))
+    cover = concrete.boundary.distance(centre) - (box[1, 0] - box[0, 0]) / 2
+    if not concrete.contains(centre) or cover < -OVERLAP_TOLERANCE:
+        raise KeyProblem(
+            key,
+            "reaches outside the concrete, or has a hole in it. A round cage must be solid, and "
+            "its x and y run to the outside of the hoops, in the outline's coordinates.",
+        )
+    return max(cover, 0.0)
+
+
 def covers_of_bars(
     concrete: ShapelyPolygon, keys: Sequence[str], places: np.ndarray, diameters: np.ndarray
 ) -> np.ndarray:

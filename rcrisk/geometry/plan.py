@@ -26,6 +26,7 @@ from rcrisk.geometry.regions import Disc, Regions, Strip
 Sizes = Mapping[str, float]
 # In place of the index of a core, for a bar that lies outside all hoops.
 NO_CORE = -1
+_DISC_SIDES = 48  # of the polygon that stands for a round core
 
 
 class PlanBar(NamedTuple):
@@ -51,6 +52,7 @@ class Plan(NamedTuple):
     clearances: np.ndarray  # lengths that are positive in any section that can exist
     # For a circle, or any plan with no rings: the distance from the origin to the compression face.
     radius: np.ndarray | None = None
+    round_cores: bool = False  # each core is the disc that fills its box
 
 
 def as_drawn(lengths: np.ndarray) -> np.ndarray:
@@ -73,6 +75,18 @@ def corners(box: np.ndarray) -> np.ndarray:
     """
     (left, bottom), (right, top) = box
     return np.array([(left, bottom), (right, bottom), (right, top), (left, top)])
+
+
+def disc_vertices(box: np.ndarray) -> np.ndarray:
+    """Return, anticlockwise, the vertices of a polygon that stands for the disc that fills `box`.
+
+    It has 48 sides, and reaches 0.14 % beyond the disc at its vertices so as to have the same area.
+    """
+    angles = np.linspace(0, 2 * np.pi, _DISC_SIDES, endpoint=False)
+    step = angles[1]
+    radii = np.sqrt(step / np.sin(step)) * (box[1] - box[0]) / 2
+    directions = np.column_stack([np.cos(angles), np.sin(angles)])
+    return box.mean(0) + directions[..., None] * radii
 
 
 def with_rates(function: Callable[[Sizes], object], sizes: Sizes) -> np.ndarray:

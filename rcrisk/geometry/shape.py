@@ -74,6 +74,7 @@ class PlanDrawing(TypedDict):
 
     rings: list[list[tuple[float, float]]]  # the outline, and then the holes
     hoops: list[tuple[float, ...]]  # left, bottom, right, top, and the vertical and level legs
+    round_hoops: NotRequired[bool]  # each hoop is the circle that fills its box
     bars: list[tuple[float, float, float]]  # x, y and diameter
     centroid: tuple[float, float]
 
@@ -170,10 +171,10 @@ class Shape(Variant):
     def _complete_hoops(self, hoops: Hoops, key: str) -> None:
         """Check `hoops` against the shape, and fill in their defaults in place.
 
-        By default a circle has a spiral, and other shapes have two legs each way. `key` is the
-        hoops' config key, for errors.
+        By default round hoops are a spiral, and others have two legs each way. `key` is the hoops'
+        config key, for errors.
         """
-        if self.circular:
+        if self.has_round_hoops:
             legs = hoops.given("legs_vertical", "legs_horizontal")
             if legs:
                 raise KeyProblem(f"{key}.{legs[0]}", "a circle's hoops have no legs. Remove it.")
@@ -211,6 +212,11 @@ class Shape(Variant):
     def ties(self) -> Hoops | None:
         """The hoops that confine the section, or None if it is unconfined."""
         return self.hoop_settings
+
+    @property
+    def has_round_hoops(self) -> bool:
+        """Whether the section's hoops are round, as those of a circle or of a round cage are."""
+        return self.circular
 
     @property
     def hoop_diameter(self) -> float:

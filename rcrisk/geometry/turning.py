@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rcrisk.base.arrays import Real
-from rcrisk.geometry.plan import Plan, as_drawn, corners, fixed_unit
+from rcrisk.geometry.plan import Plan, as_drawn, corners, disc_vertices, fixed_unit
 from rcrisk.geometry.regions import Polygon
 
 # Edges and cores are padded up to one of these counts, so that similar sections share a compiled
@@ -114,17 +114,21 @@ class BendingAxes(NamedTuple):
         polygon = self.edges(plan.rings)
         return _padded(polygon, len(polygon.depth))
 
-    def cores(self, boxes: Sequence[np.ndarray]) -> tuple[Polygon, list[int]]:
+    def cores(
+        self, boxes: Sequence[np.ndarray], are_round: bool = False
+    ) -> tuple[Polygon, list[int]]:
         """Return the confined cores in these rotated axes, and the index in `boxes` of each.
 
         `boxes` are the cores' rectangles in x and y. The fields of the polygon have a row for each
         core, from the compression face down. Where boxes overlap, the concrete belongs to the first
         listed, and a box that is left with none has no row. Empty rows pad the table to one of
-        _CORE_COUNTS.
+        _CORE_COUNTS. If the cores `are_round`, each is the disc in its box, and none may overlap.
         """
         polygons = {}
         for index, rectangles in enumerate(without_overlaps(boxes)):
-            if rectangles:
+            if are_round:
+                polygons[index] = self.edges([disc_vertices(boxes[index])])
+            elif rectangles:
                 polygons[index] = self.edges([corners(box) for box in rectangles])
         order = sorted(polygons, key=lambda index: round(polygon_as_drawn(polygons[index]).top, 6))
         rows = [polygons[index] for index in order]

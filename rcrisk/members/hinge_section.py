@@ -262,6 +262,6 @@ def cantilever_of(member: Member, section: HingeSection) -> drift.Cantilever:
         f_y=section.f_y,
         f_c=settings.concrete.f_ck,
         eta=section.eta,
-        circular=float(settings.section.circular),
+        circular=float(settings.section.has_round_hoops),
         coefficients=drift_coefficients(settings.concrete),
     )

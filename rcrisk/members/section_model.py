@@ -166,7 +166,7 @@ def _sized_plan(
     core_order: list[int] = []
     boxes = core_boxes(settings, plan, cages)
     if boxes:
-        cores, core_order = axes.cores(boxes)
+        cores, core_order = axes.cores(boxes, are_round=plan.round_cores)
         diagonals = []
         for index in core_order:
             lower_left, upper_right = plan.cores[index]

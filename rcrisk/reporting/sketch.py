@@ -82,6 +82,12 @@ def _sketch_of_plan(plan: PlanDrawing) -> Sketch:
     """
     legs = []
     for left, bottom, right, top, vertical_legs, level_legs in plan["hoops"]:
+        if plan.get("round_hoops"):
+            angles = np.linspace(0, 2 * np.pi, _POINTS_ON_CIRCLE)
+            circle = (right - left) / 2 * np.column_stack([np.cos(angles), np.sin(angles)])
+            centre = np.array([left + right, bottom + top]) / 2
+            legs.append(y_downwards(centre + circle))
+            continue
         for x in np.linspace(left, right, max(round(vertical_legs), 2)):
             legs.append(y_downwards([(x, bottom), (x, top)]))
         for y in np.linspace(bottom, top, max(round(level_legs), 2)):

@@ -73,9 +73,9 @@ def test_arcs_holes_and_donuts(tmp_path):
     )
     config = loaded(document, tmp_path, {"bars": "b"})
     area = 600 * 400 + np.pi * (200**2 - 100**2)
-    assert config.settings.section.gross_area == pytest.approx(area, rel=5e-4)
+    assert config.settings.section.gross_area == pytest.approx(area, rel=2e-4)
     assert config.resolved()["section"]["bars"] == [{"at": [50, 50], "diameter": 20}]
-    assert any("3 arcs or circles" in line for line in config.member.warnings)
+    assert any("chords of 5°" in line for line in config.member.warnings)
 
 
 def test_cages_by_layer_and_what_is_left_out(tmp_path):
@@ -165,12 +165,8 @@ def test_what_cannot_be_seen_is_no_bar(tmp_path):
     assert any("DONATI (2 x hidden circle)" in line for line in config.member.warnings)
 
 
-def test_doubtful_bars_are_warned_of(tmp_path):
+def test_bars_on_the_outlines_layer_are_warned_of(tmp_path):
     document = drawing()
-    document.modelspace().add_hatch(dxfattribs={"layer": "DONATI"}).paths.add_edge_path().add_arc(
-        (500, 50), 10
-    )
-    assert any("1 hatches and 6 circles" in w for w in loaded(document, tmp_path).member.warnings)
     for entity in document.modelspace():
         entity.dxf.layer = "0"
     assert any("as a hole: 3x20, 3x16" in w for w in loaded(document, tmp_path).member.warnings)

@@ -35,7 +35,7 @@ class DrawingSettings(Block):
 class PolygonShape(FreeForm):
     """A section of any `outline`, by its vertices in order, as [x, y] in mm with y up.
 
-    Its steel is in rectangular `cages` and in free `bars`. `hoops` are for every cage that has none
+    Its steel is in `cages` and in free `bars`. `hoops` are for every cage that has none
     of its own. A DXF `drawing` can give the outline, the holes, the bars and the cages.
     """
 
@@ -61,6 +61,11 @@ class PolygonShape(FreeForm):
             )
             raise KeyProblem("hoops", advice)
         return self
+
+    def _complete_hoops(self, hoops: Hoops, key: str) -> None:
+        """Check `hoops` and fill in their defaults, once any drawing has given their cages."""
+        if not self.drawing:
+            super()._complete_hoops(hoops, key)
 
     @property
     def hoop_settings(self) -> Hoops | None:

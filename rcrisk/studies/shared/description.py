@@ -129,9 +129,8 @@ def _plan_drawing(member: Member) -> PlanDrawing:
     hoops: list[tuple[float, ...]] = []
     for corners, cage in zip(plan.cores, cages, strict=True):
         left, bottom, right, top = corners[..., 0].ravel().tolist()
-        hoops.append(
-            (left, bottom, right, top, cage.hoops.legs_vertical, cage.hoops.legs_horizontal)
-        )
+        legs = (cage.hoops.legs_vertical or 0.0, cage.hoops.legs_horizontal or 0.0)
+        hoops.append((left, bottom, right, top, *legs))
     bars = []
     for bar in plan.bars:
         x, y = np.round(bar.place[:, 0], _BAR_PLACE_DECIMALS).tolist()
@@ -139,6 +138,7 @@ def _plan_drawing(member: Member) -> PlanDrawing:
     return PlanDrawing(
         rings=[ring[..., 0].tolist() for ring in plan.rings],
         hoops=hoops,
+        round_hoops=plan.round_cores,
         bars=list(dict.fromkeys(bars)),
         centroid=tuple(view.axes.centre.tolist()),
     )
