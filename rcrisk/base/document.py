@@ -110,6 +110,11 @@ class Document:
     calibrated: tuple[str, ...] = ()  # the keys that came with a calibration
     # For a config that a report wrote out in full, the default values that were removed from it.
     defaults: Mapping[str, Any] = field(default_factory=dict)
+    files: frozenset[Path] = frozenset()  # that were read for it: its own, and any that it names
+
+    def with_files(self, files: Iterable[Path]) -> "Document":
+        """Return this document with `files` added to those that were read for it."""
+        return replace(self, files=self.files.union(files))
 
     def place(self, key: str | Key) -> str:
         """Return where a key was written, such as `beam.yaml, line 4`.

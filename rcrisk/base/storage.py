@@ -11,12 +11,13 @@ import os
 import shutil
 import signal
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 from rcrisk.base.errors import InputError, RunError
+from rcrisk.base.files_read import is_one_of
 
 # A file's contents, or a function that writes them to a path.
 Content = str | bytes | Callable[[Path], None]
@@ -163,11 +164,12 @@ class Stage:
             os.fsync(file.fileno())
         self.written[name] = path
 
-    def commit(self, first: Sequence[Move] = ()) -> None:
+    def commit(self, first: Sequence[Move] = (), inputs: Collection[Path] = ()) -> None:
         """Move the staged files into the results folder, in the order in which they were written.
 
         `first` lists existing files to move or delete beforehand. If any step fails, the folder is
-        restored and `Blocked` is raised. If the restoring fails too, RunError is raised.
+        restored and `Blocked` is raised. If the restoring fails too, RunError is raised. `Blocked`
+        is also raised, before anything is moved, if a step would touch one of the files `inputs`.
         """
         targets = [self._folder / name for name in self.written]
         for target in targets:
@@ -175,6 +177,13 @@ class Stage:
                 raise Blocked(
                     f"{target} is a folder, but rcrisk must write a file of that name. Rename the "
                     "folder."
+                )
+
+        for path in [*targets, *(path for move in first for path in move if path)]:
+            if is_one_of(path, inputs):
+                raise Blocked(
+                    f"{path} was read by this run, so it is not replaced. Rename it, or choose "
+                    "another --out."
                 )
 
         leaving = {move.source: move.target for move in first}

@@ -8,6 +8,7 @@ from pathlib import Path
 from charset_normalizer import CharsetMatch, from_bytes
 
 from rcrisk.base.errors import InputError
+from rcrisk.base.files_read import note_read
 from rcrisk.base.keys.words import tidy
 
 # The Unicode encodings to try. `utf_16` and `utf_32` are for files with a byte-order mark.
@@ -20,7 +21,11 @@ _LEAST_ASCII_SHARE = 0.2
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
-    """Return a file's bytes, or raise InputError if it is unreadable or has over `limit` bytes."""
+    """Return a file's bytes, or raise InputError if it is unreadable or has over `limit` bytes.
+
+    Every file of the user's is read by this function, which notes it as one that must be kept.
+    """
+    note_read(path)
     try:
         with path.open("rb") as file:
             data = file.read(limit + 1)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from rcrisk.base.errors import RunError
 from rcrisk.reporting.stored import to_json
-from rcrisk.studies.result import Result
+from rcrisk.studies.result import Result, keeps_its_inputs
 
 if TYPE_CHECKING:
     from rcrisk.inputs.config.loading import Config
@@ -63,7 +63,7 @@ class Output:
     def run_without_devices(self, study: Callable[[], Result]) -> None:
         """Run a study that needs no solver, such as `import`, and store and show its results."""
         self._check()
-        self._deliver(study())
+        self._deliver(keeps_its_inputs(study)())
 
     def run(self, study: Callable[[Progress], Result]) -> None:
         """Run a study under a progress bar, and store and show its results.
@@ -85,7 +85,7 @@ class Output:
         self._check(writes=is_first())
         try:
             with progress_bar() as progress:
-                result = study(progress)
+                result = keeps_its_inputs(study)(progress)
         except KeyboardInterrupt:
             can_resume = (self.folder / checkpoint.NAME).exists()
             advice = " Continue with --resume." if can_resume else ""
@@ -95,6 +95,7 @@ class Output:
 
     def _deliver(self, result: Result) -> None:
         """Store a study's results, print its main findings, and then write the slower report."""
+        result = result._beside_inputs(self.folder)
         failures: list[BaseException] = []
 
         def print_verdict() -> None:

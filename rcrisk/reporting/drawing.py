@@ -116,14 +116,16 @@ def _draw(axes: Axes, drawing: Drawing) -> None:
     else:
         paint(sketch, _AxesPen(axes, line_width=1.0), least_bar_diameter=0)
 
-    has_slab = drawing["slab"] and "plan" not in drawing
-    web_left, web_right = left, right
-    if has_slab:
-        web_left, web_right = -drawing["width"] / 2, drawing["width"] / 2
-    _draw_dimension(axes, (web_left, bottom + gap), (web_right, bottom + gap), "below")
+    slab = None if "plan" in drawing else drawing["slab"]
+    top_half_width, bottom_left, bottom_right = right, left, right
+    if slab and 2 * slab.get("drop", 0) + slab["thickness"] > drawing["height"]:
+        top_half_width = drawing["width"] / 2  # the slab is nearer to the bottom
+    elif slab:
+        bottom_left, bottom_right = -drawing["width"] / 2, drawing["width"] / 2
+    _draw_dimension(axes, (bottom_left, bottom + gap), (bottom_right, bottom + gap), "below")
     _draw_dimension(axes, (right + gap, top), (right + gap, bottom), "right")
-    if has_slab:
-        _draw_dimension(axes, (left, top - gap), (right, top - gap), "above")
+    if slab:
+        _draw_dimension(axes, (-top_half_width, top - gap), (top_half_width, top - gap), "above")
 
     axes.set(
         aspect="equal",

@@ -91,8 +91,7 @@ def backups(folder: Path, files: Manifest, incoming: Collection[str]) -> list[Mo
     """Return the moves that rename a user's files to `*.bak`, where new files would overwrite them.
 
     `incoming` are the names of the new files, and `files` is the manifest of `folder`. A file
-    counts as the user's if it is not in the manifest, or has been edited. It may even be the table
-    that the study read.
+    counts as the user's if it is not in the manifest, or has been edited.
     """
     moves = []
     for name in incoming:

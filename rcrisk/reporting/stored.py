@@ -16,7 +16,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rcrisk.base.errors import InputError, RunError
-from rcrisk.base.storage import Blocked, Content, Move, Stage, staging
+from rcrisk.base.files_read import is_one_of
+from rcrisk.base.storage import Blocked, Content, Move, Stage, staging, unused
 from rcrisk.reporting import manifest
 from rcrisk.reporting.manifest import Manifest
 from rcrisk.reporting.summaries.common import Json
@@ -75,16 +76,22 @@ def reason_of(error: Exception) -> str:
     return str(error) if isinstance(error, RunError) else f"{error!r}."
 
 
-def store(result: Stored, contents: Mapping[str, Content], folder: Path) -> tuple[Path, list[str]]:
+def store(
+    result: Stored, contents: Mapping[str, Content], folder: Path, inputs: Collection[Path]
+) -> tuple[Path, list[str]]:
     """Write a study's results into `folder`, all but the report, in place of any earlier results.
 
     `contents` are the study's further files, by name. Earlier results of a different command are
-    moved to a subfolder. A user's file that would be overwritten is renamed to `*.bak`.
+    moved to a subfolder. A user's file that would be overwritten is renamed to `*.bak`. The files
+    `inputs`, which the study read, stay where they are, and from then on count as the user's.
 
     Return the folder that was written, and a sentence on each thing that failed. That folder is a
     new subfolder if the earlier results cannot be replaced, as when one is open in Excel.
     """
     earlier = _earlier_results(folder)
+    for name in list(earlier.files):
+        if is_one_of(folder / name, inputs):
+            del earlier.files[name]
     preserved: Manifest = {}
     if "files" in result.details and earlier.summary == result.summary:
         # These results were read from this folder, and are being saved again. Their figures and any
@@ -104,13 +111,13 @@ def store(result: Stored, contents: Mapping[str, Content], folder: Path) -> tupl
         earlier_command = earlier.summary.get("command", "")
         # The command becomes a folder's name, so it must have only letters.
         if earlier_command.isalpha() and earlier_command != result.summary["command"]:
-            moves = _moves_to_subfolder(folder, earlier.files, earlier_command)
+            moves = _moves_to_subfolder(folder, earlier.files, earlier_command, inputs)
             moves += manifest.backups(folder, earlier.files, incoming)
         else:
             moves = _moves_to_clear(folder, earlier.files, incoming)
             moves = [move for move in moves if move.source.name not in preserved]
         try:
-            stage.commit(moves)
+            stage.commit(moves, inputs)
         except Blocked as error:
             subfolder = stage.move_to_new_subfolder("new")
             note = (
@@ -121,11 +128,13 @@ def store(result: Stored, contents: Mapping[str, Content], folder: Path) -> tupl
     return folder, problems
 
 
-def add_report(folder: Path, files: Mapping[str, Content]) -> list[str]:
+def add_report(
+    folder: Path, files: Mapping[str, Content], inputs: Collection[Path] = ()
+) -> list[str]:
     """Write a report and its figures beside the results in `folder`, and return the files' names.
 
     `files` has their contents, by name. They are added to the manifest in details.json, so that a
-    later run removes them.
+    later run removes them. Raise RunError rather than replace one of the files `inputs`.
     """
     details = read(folder).details
     listed_before = manifest.listed_in(details)
@@ -136,7 +145,7 @@ def add_report(folder: Path, files: Mapping[str, Content]) -> list[str]:
         listed_after = listed_before | _digests_of(stage) | {manifest.REPORT: None}
         if listed_after != listed_before:
             _stage_details(stage, details, listed_after)
-        stage.commit(moves)
+        stage.commit(moves, inputs)
     manifest.warn_of_backups(moves)
     return list(files)
 
@@ -237,14 +246,18 @@ def _moves_to_clear(folder: Path, files: Manifest, incoming: Collection[str]) ->
     return manifest.deletions(folder, files) + manifest.backups(folder, files, incoming)
 
 
-def _moves_to_subfolder(folder: Path, files: Manifest, command: str) -> list[Move]:
+def _moves_to_subfolder(
+    folder: Path, files: Manifest, command: str, inputs: Collection[Path]
+) -> list[Move]:
     """Return the moves that put the results of an earlier `command` into a subfolder of that name.
 
     `files` is the manifest of those results in `folder`. Any results already in the subfolder are
-    cleared first.
+    cleared first. If that would touch one of the files `inputs`, a new subfolder is used instead.
     """
     subfolder = folder / command
     moves = _moves_to_clear(subfolder, _earlier_results(subfolder).files, incoming=files)
+    if any(is_one_of(path, inputs) for path in [subfolder, *(move.source for move in moves)]):
+        subfolder, moves = unused(subfolder), []
     for name in files:
         moves.append(Move(source=folder / name, target=subfolder / name))
     return moves

@@ -2,17 +2,20 @@
 
 import copy
 import datetime
+import logging
 import os
 import shlex
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ParamSpec
 
 from rcrisk.base.document import TEXT_KEYS
 from rcrisk.base.errors import InputError, RunError
+from rcrisk.base.files_read import is_one_of, recording_reads
 from rcrisk.base.keys.words import one_of
-from rcrisk.base.language import messages_in, using_language
+from rcrisk.base.language import messages_in, say, using_language
 from rcrisk.base.storage import Content, Deferred
 from rcrisk.reporting import manifest, netcdf
 from rcrisk.reporting.stored import (
@@ -35,6 +38,8 @@ if TYPE_CHECKING:
 
     from rcrisk.reporting.canvas import Canvas
 
+P = ParamSpec("P")
+
 
 @dataclass(frozen=True, repr=False)
 class Result:
@@ -50,6 +55,8 @@ class Result:
     _files: Mapping[str, Content] = field(default_factory=dict)
     # Called once the results are stored without a problem, for example to delete a checkpoint.
     _once_saved: Callable[[], None] | None = None
+    # The files that the study read, which saving never removes, moves or replaces.
+    _inputs: frozenset[Path] = frozenset()
 
     def summary(self) -> Json:
         """Return a copy of the results as dicts, lists and numbers, as `--json` prints them."""
@@ -123,8 +130,40 @@ class Result:
 
         `lang` is the report's language, "en" or "tr". With `figures` as "svg", "pdf" or "png",
         each of the report's figures is also written as a file of that kind.
+
+        A file that the study read is left as it is. A result of the same name gets another, such as
+        revised-2.xlsx, with a warning.
         """
-        return self._save(folder, lang, figures, before_report=lambda: None)
+        result = self._beside_inputs(Path(folder))
+        for warning in result._summary["warnings"][len(self._summary["warnings"]) :]:
+            logging.getLogger("rcrisk").warning("%s", warning)
+        return result._save(folder, lang, figures, before_report=lambda: None)
+
+    def _beside_inputs(self, folder: Path) -> "Result":
+        """Return this result with another name for each file that would replace one of its inputs.
+
+        The file revised.xlsx becomes revised-2.xlsx, unless the study read that too in `folder`.
+        Each such change adds a warning.
+        """
+        files = {}
+        warnings = []
+        for name, content in self._files.items():
+            usual = path = folder / name
+            number = 1
+            while is_one_of(path, self._inputs):
+                number += 1
+                path = usual.with_stem(f"{usual.stem}-{number}")
+            files[path.name] = content
+            if path != usual:
+                warnings.append(
+                    say(
+                        "{} was read by this run, and is left as it is. The new file of that name "
+                        "is {}.",
+                        name,
+                        path.name,
+                    )
+                )
+        return with_warnings(replace(self, _files=files), warnings) if warnings else self
 
     def _save(
         self,
@@ -142,14 +181,14 @@ class Result:
         from rcrisk.reporting.html import check_options, render
 
         check_options(lang, figures)
-        folder, problems = store(Stored(self._summary, self._details), self._files, Path(folder))
+        stored = Stored(self._summary, self._details)
+        folder, problems = store(stored, self._files, Path(folder), self._inputs)
         if self._once_saved and not problems:
             self._once_saved()
         before_report()
         try:
-            report_names = add_report(
-                folder, render(page_of, self._summary, self._details, lang, figures)
-            )
+            report = render(page_of, self._summary, self._details, lang, figures)
+            report_names = add_report(folder, report, self._inputs)
         except Exception as error:  # whatever it is, the results are safe, and that must be said
             problems.append(
                 f"The results are stored in {folder}, but their report could not be made: "
@@ -182,6 +221,22 @@ def with_warnings(result: Result, warnings: Iterable[str]) -> Result:
     summary = result._summary | {"warnings": list(dict.fromkeys(all_warnings))}
     messages = result._details.get("messages", {}) | messages_in(added)
     return replace(result, _summary=summary, _details=result._details | {"messages": messages})
+
+
+def keeps_its_inputs(study: Callable[P, Result]) -> Callable[P, Result]:
+    """Decorate a study so that its result knows the files that it read, and is saved round them.
+
+    Those of a config that was loaded earlier are included.
+    """
+
+    @wraps(study)
+    def run(*arguments: P.args, **options: P.kwargs) -> Result:
+        """Run the study, and note the files that it reads in its result."""
+        with recording_reads() as files:
+            result = study(*arguments, **options)
+        return replace(result, _inputs=result._inputs.union(files))
+
+    return run
 
 
 def make_result(

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from rcrisk.base.document import Document
 from rcrisk.base.errors import InputError
+from rcrisk.base.files_read import note_read
 from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.geometry.shapes.polygon import DrawingSettings
 from rcrisk.inputs.config.editing import Change, get, with_changes
@@ -42,6 +43,7 @@ def with_drawing(document: Document, settings: DrawingSettings) -> Document:
         if get(document.data, key):
             raise document.error(key, "conflicts with drawing. Keep one of them.")
     path = document.folder / settings.file
+    note_read(path)  # even if its section is still in memory
     try:
         section = read_section(path, settings, _has_typed_bars(document.data))
     except (InputError, OSError) as error:

@@ -18,6 +18,7 @@ from pydantic import ValidationError
 
 from rcrisk.base.document import Document, Key, folded_places, read, split_key
 from rcrisk.base.errors import InputError, shown
+from rcrisk.base.files_read import note_read, recording_reads
 from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.base.keys.words import fold
 from rcrisk.base.user_functions import fingerprints, refuse_changed
@@ -130,7 +131,9 @@ class Config:
         if not isinstance(document.data, Mapping):
             problem = "is empty" if document.data is None else f"holds {shown(document.data)}"
             raise InputError(f"{document.name}: {problem}, not a config. `rcrisk init` writes one.")
-        document = with_calibration(with_compounds_expanded(document))
+        with recording_reads() as calibration_files:
+            document = with_calibration(with_compounds_expanded(document))
+        document = document.with_files(calibration_files)
         with_bars = with_bars_placed(document)
         settings = _validated(with_bars)
 
@@ -138,7 +141,9 @@ class Config:
         expanded = with_bars
         drawing = setting_at(settings, "section.drawing")
         if drawing:
-            expanded = with_drawing(expanded, drawing)
+            with recording_reads() as drawing_files:
+                expanded = with_drawing(expanded, drawing)
+            document = document.with_files(drawing_files)
         if settings.section:
             expanded = with_total_spread(expanded, settings.section, settings.member)
         if expanded is not with_bars:
@@ -313,11 +318,21 @@ def read_config(
     """
     changes = _with_cells_of_frames(changes)
     if isinstance(source, Config):
+        note_read(*source.document.files)
         if fingerprints():
             # A user's law that it names may have been registered again since it was loaded.
             source = Config.of(source.document)
         return source.changed(changes, place) if changes else source
 
+    with recording_reads() as files:
+        document = _changed_document(source, changes, place)
+    return Config.of(document.with_files(files))
+
+
+def _changed_document(
+    source: Source, changes: Mapping[str, object] | None, place: Origin
+) -> Document:
+    """Return the document of a config's file or mapping, with `changes` from `place` made."""
     if isinstance(source, str | os.PathLike):
         document = read(Path(source))
     else:
@@ -329,7 +344,7 @@ def read_config(
             with suppress(InputError):  # unless the changes mend it, `Config.of` raises it again
                 document = with_calibration(document)
         document = overridden(without_defaults(document, _canonical_form), changes, place)
-    return Config.of(document)
+    return document
 
 
 def section_model(config: Source) -> SectionModel:

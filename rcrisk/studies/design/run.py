@@ -19,7 +19,7 @@ from rcrisk.inputs.config.lookup import setting_at
 from rcrisk.members.code_detailing import ratio_limits
 from rcrisk.members.member import Member
 from rcrisk.reporting.summaries.section import DesignSummary
-from rcrisk.studies.result import Result, make_result
+from rcrisk.studies.result import Result, keeps_its_inputs, make_result
 from rcrisk.studies.shared.description import describe
 
 # The choices of `singly_up_to`: the steel ratio beyond which compression steel is added.
@@ -52,6 +52,7 @@ class _Beam(NamedTuple):
     deflection_ratio: float  # the limit on rho - rho' for deflection, 0.235 f_cd / f_yd
 
 
+@keeps_its_inputs
 def design(
     config: Source,
     moment: float | str,

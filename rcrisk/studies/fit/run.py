@@ -23,7 +23,7 @@ from rcrisk.studies.fit.summary import (
     FittedVariable,
     QuantilePlot,
 )
-from rcrisk.studies.result import Result, make_result, repeat_on_table
+from rcrisk.studies.result import Result, keeps_its_inputs, make_result, repeat_on_table
 
 _FEW_RESULTS = 30  # a variable with fewer results than this gets a warning
 _POOR_FIT = 2  # a chosen distribution with an Anderson-Darling A² above this gets a warning
@@ -184,6 +184,7 @@ def _random_file(summary: FitSummary) -> str:
     return heading + to_yaml({"random": summary["random"], "correlation": correlation})
 
 
+@keeps_its_inputs
 def fit(table: TableArgument, *, sheet: str | None = None, skip_bad: bool = False) -> Result:
     """Fit distributions and correlations to the material test results in a file or a DataFrame.
 

@@ -22,7 +22,7 @@ from rcrisk.runtime.machine import Machine, is_out_of_memory
 from rcrisk.runtime.native import Unavailable
 from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.solving.audit import Audit
-from rcrisk.studies.result import Result, with_warnings
+from rcrisk.studies.result import Result, keeps_its_inputs, with_warnings
 
 P = ParamSpec("P")
 
@@ -34,7 +34,7 @@ def on_either_engine(study: Callable[P, Result]) -> Callable[P, Result]:
     RunError if the user asked for `engine="native"`. The wrapper also sets JAX up, checks that the
     user's registered functions are unchanged, and adds the runtime's notes to the result's
     warnings. If the study takes `progress`, that may be True for a bar, as is the default in a
-    notebook, or False for none.
+    notebook, or False for none. The result keeps its inputs, as `keeps_its_inputs` describes.
     """
     takes_progress = "progress" in inspect.signature(study).parameters
 
@@ -63,7 +63,7 @@ def on_either_engine(study: Callable[P, Result]) -> Callable[P, Result]:
             result = with_fallback(*arguments, **options)
         return with_warnings(result, warnings)
 
-    return run
+    return keeps_its_inputs(run)
 
 
 @contextlib.contextmanager
