@@ -33,7 +33,7 @@ from rcrisk.reporting.csv_files import records_csv
 from rcrisk.reporting.summaries.common import Details, Json, Skipped
 from rcrisk.reporting.summaries.schedule import ImportSummary, Joined
 from rcrisk.reporting.workbook import Sheet, workbook_file
-from rcrisk.studies.result import Result, make_result, title_block
+from rcrisk.studies.result import Result, keeps_its_inputs, make_result, title_block
 
 File = str | os.PathLike
 Tables: TypeAlias = "TableArgument | Sequence[TableArgument] | None"
@@ -312,6 +312,7 @@ def _run_import(options: _Options, config: Json) -> Result:
     return make_result("import", config, warnings, summary, details, files)
 
 
+@keeps_its_inputs
 def import_model(
     model: File,
     bars: Tables = None,
