@@ -74,6 +74,7 @@ class PlanDrawing(TypedDict):
 
     rings: list[list[tuple[float, float]]]  # the outline, and then the holes
     hoops: list[tuple[float, ...]]  # left, bottom, right, top, and the vertical and level legs
+    round_hoops: NotRequired[bool]  # each hoop is the circle that fills its box
     bars: list[tuple[float, float, float]]  # x, y and diameter
     centroid: tuple[float, float]
 
@@ -170,10 +171,10 @@ class Shape(Variant):
     def _complete_hoops(self, hoops: Hoops, key: str) -> None:
         """Check `hoops` against the shape, and fill in their defaults in place.
 
-        By default a circle has a spiral, and other shapes have two legs each way. `key` is the
-        hoops' config key, for errors.
+        By default round hoops are a spiral, and others have two legs each way. `key` is the hoops'
+        config key, for errors.
         """
-        if self.circular:
+        if self.has_round_hoops:
             legs = hoops.given("legs_vertical", "legs_horizontal")
             if legs:
                 raise KeyProblem(f"{key}.{legs[0]}", "a circle's hoops have no legs. Remove it.")
@@ -213,6 +214,11 @@ class Shape(Variant):
         return self.hoop_settings
 
     @property
+    def has_round_hoops(self) -> bool:
+        """Whether the section's hoops are round, as those of a circle or of a round cage are."""
+        return self.circular
+
+    @property
     def hoop_diameter(self) -> float:
         """The diameter of the hoops' bar in mm, or 0 if there are no hoops."""
         return self.ties.diameter if self.ties else 0.0
@@ -245,8 +251,15 @@ class Shape(Variant):
 
     @property
     def flange(self) -> dict[str, float] | None:
-        """The `width` and the `thickness` of a tee's slab in mm, or None if there is no slab."""
+        """The `width`, `thickness` and `drop` of a tee's slab in mm, or None if there is none."""
         return None
+
+    def slab_level(self, hogging: bool = False) -> float:
+        """Return where a tee's slab lies: 0 if at the compression face, and 1 if at the other.
+
+        It is 0 in both senses for a shape with no slab.
+        """
+        return 0.0
 
     def groups(self) -> Iterator[tuple[str, Part, list[Group]]]:
         """Yield the config key, the location and the groups of bars, for each location of bars.
@@ -287,7 +300,7 @@ class Shape(Variant):
     def clearances(self, sizes: Sizes) -> tuple[float, ...]:
         """Return any further lengths in mm that must be positive for these `sizes` to be possible.
 
-        The depth of a tee's web below its slab is an example. They reveal impossible samples.
+        The depth of a tee's web clear of its slab is an example. They reveal impossible samples.
         """
         return ()
 

@@ -61,7 +61,7 @@ def _add_flange(entry: Entry, beam: Piece, frame: Frame, floors: Floors) -> None
     thickness = flange.thickness_in(entry.cells["height"])
     entry.clear(["slab_width"])
     entry.put({"shape": "tee", "slab_width": flange.width, "slab_thickness": round(thickness, 1)})
-    entry.put({"slab_drop": round(flange.drop, 1) or None})
+    entry.put({"slab_drop": round(flange.drop) or None})
     note = say("The slab's width is the part of the model's floor that bends with the beam.")
     entry.mark_assumed(["slab_width"], note)
     if thickness < flange.thickness:
