@@ -72,6 +72,7 @@ class Assembly:
         self.nodes = PlacedNodes(pieces)
         self.parts: dict[Piece, list[Part]] = {}
         self.foundation: set[Node] = set()
+        self.stepped: set[Node] = set()  # the joints whose beams leave a gap between their levels
         self.within_walls: set[Piece] = set()
         self.beside_unknown_sizes: set[Piece] = set()  # these meet a member of unknown size
         self._named_supports = named_supports
@@ -173,6 +174,8 @@ class Assembly:
             joint = joints[zone] = self._node_of(zone, line)
             if zone.levels.touches(self.base_level):
                 self.foundation.add(joint)
+            if zone.has_gap:
+                self.stepped.add(joint)
             centre = line.column_under(zone.levels.start).centre(zone.node_level)
             for contact in zone.contacts:
                 if contact.beam:

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from rcrisk.frame.nodes import PlacedNodes
 from rcrisk.frame.pieces import End, Node
-from rcrisk.frame.solids import BeamSolid, Stretch, Upright, hull
+from rcrisk.frame.solids import BeamSolid, Stretch, Upright, hull, remaining
 from rcrisk.frame.space import POINT_TOLERANCE, Space
 
 # A column that rises above its last beams by no more than this, in mm, and carries nothing, is a
@@ -44,6 +44,12 @@ class JointZone:
     def node_level(self) -> float:
         """The level of the highest beam's nodes, from which the heights of storeys are measured."""
         return max(contact.node_level for contact in self.contacts)
+
+    @property
+    def has_gap(self) -> bool:
+        """Whether a bare length of column lies between two of the joint's beams."""
+        levels = [contact.levels for contact in self.contacts]
+        return bool(remaining(hull(levels), levels))
 
 
 def foot_of(column: Upright) -> End:

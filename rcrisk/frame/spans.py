@@ -12,7 +12,7 @@ from typing import NamedTuple
 from rcrisk.base.errors import listed
 from rcrisk.base.language import say
 from rcrisk.frame.pieces import SIDES, End, Piece
-from rcrisk.frame.solids import unit_vector
+from rcrisk.frame.solids import Stretch, unit_vector
 from rcrisk.frame.space import Point
 
 # The lower and the upper end of a column, as sides of its span. A column starts at its foot.
@@ -257,6 +257,20 @@ class Arm(NamedTuple):
     def end(self) -> End:
         """The end of the beam's `Piece` at the joint, which has the section and the loads."""
         return self.span.ends[self.side]
+
+    def is_level_with(self, other: "Arm") -> bool:
+        """Return whether two beams share at least three quarters of the shallower one's depth.
+
+        Only then do they confine a joint between them. Beams without coordinates count as level.
+        """
+        levels = []
+        for arm in (self, other):
+            size = arm.end.piece.size
+            if not (arm.span.places and size):
+                return True
+            top = arm.span.places[arm.side].z
+            levels.append(Stretch(top - size.depth, top))
+        return levels[0].overlap(levels[1]) >= 0.75 * min(level.length for level in levels)
 
 
 class BentArm(NamedTuple):

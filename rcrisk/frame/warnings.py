@@ -89,6 +89,13 @@ def frame_warnings(frame: Frame) -> Iterator[str]:
             "These members lie within joints, and are checked as parts of those: {}.",
             _names(frame.within_joints),
         )
+    if frame.assembly.stepped:
+        yield say(
+            "Beams at different levels leave a very short length of column at these nodes: {}. It "
+            "is checked as a part of one joint, and not as a column. Give it the hoops of a hinge "
+            "zone at least.",
+            listed(sorted(node.name for node in frame.assembly.stepped), _MOST_NAMED),
+        )
     if frame.shortened:
         yield say(
             "The length of these members is more than their coordinates leave between the faces of "

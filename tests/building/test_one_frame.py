@@ -88,7 +88,7 @@ def test_beams_whose_way_cannot_be_known_are_tried_both_ways(tmp_path):
 
 
 def test_a_head_that_no_beam_restrains_takes_no_moment(tmp_path):
-    """In y, 1.4 M_r at the foot over 2.5 m is 262 kN. With the head hinged too, it is twice that."""
+    """In y, 1.4 M_r at the foot over 2.5 m is 262 kN. A hinged head doubles that."""
 
     def in_y(**options):
         run(tmp_path, rows_of("portal.csv"), samples=200, **options).save(tmp_path / "out")
@@ -187,3 +187,20 @@ def test_a_column_that_only_stands_on_a_beam_does_not_hold_it(tmp_path):
     )
     assert [own.length for own in frame.spans if own.label == "Bb+Bc (1)"] == [10800 - 400]
     assert [own.label for own in frame.unsupported_columns] == ["Cb (2)"]
+
+
+@pytest.mark.parametrize(
+    ("drop", "is_interior", "has_gap"), [(100, 1, 0), (300, 0, 0), (800, 0, 1)]
+)
+def test_beams_at_two_levels(tmp_path, drop, is_interior, has_gap):
+    """They are 600 deep. EN 1998-1 gives an exterior joint 80 % of an interior one's strength."""
+
+    def result(rows):
+        return run(tmp_path, rows, {"code": "ec8_dch"}, samples=200)
+
+    rows = changed(two_bays(length=None), "Bc", "1", start_offset_z=-drop, end_offset_z=-drop)
+    level, stepped = result(two_bays()), result(rows)
+    V_r = [checks(own)["b1", "1", "joint_shear"]["V_r"] for own in (level, stepped)]
+    assert V_r[1] == pytest.approx(V_r[0] * (1 if is_interior else 0.8))
+    assert checks(stepped)["Cb", "1", "column_shear"]["length"] == 2400 - drop
+    assert ("very short length of column at these nodes: b1." in said(stepped)) == has_gap

@@ -14,7 +14,7 @@ ASSUMED = 0.002
 
 
 def slabs(folder, rows, **slab):
-    """By the beam's name: the slab's width, its thickness, and its ratios of top and bottom steel."""
+    """By the beam's name: the slab's width and thickness, and its ratios of top and bottom steel."""
     config = read_config({"building": {"slab": slab}})
     found = {}
     for piece in read_member_table(table(folder, rows), config, None).pieces:
@@ -27,7 +27,9 @@ def slabs(folder, rows, **slab):
                 sum(own.area for own in member.layout.rows if own.part.key == f"slab.{face}") / area
                 for face in ("top", "bottom")
             ]
-            found[piece.name] = pytest.approx([*flange.values(), *faces], rel=1e-3)
+            found[piece.name] = pytest.approx(
+                [flange["width"], flange["thickness"], *faces], rel=1e-3
+            )
     return found
 
 

@@ -9,6 +9,7 @@ from tests.codes.test_capacity_design import F_YD, M_r, both_ways
 
 pytestmark = pytest.mark.xdist_group("building")
 SLAB = {"slab_width": 1300, "slab_thickness": 120, "slab_top_bars": "10/100"}
+SLAB |= {"slab_bottom_bars": "-"}
 TEE = {"shape": "tee", "size": "300x600", "cover": 25, "hoops": "8/100"}
 TEE |= {"bars": {"top": "4x20", "bottom": "3x20"}}
 TEE |= {"slab": {"width": 1300, "thickness": 120, "top": "10/100"}}

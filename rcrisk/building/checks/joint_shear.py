@@ -7,6 +7,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple, TypeGuard
 
 import numpy as np
@@ -86,9 +87,13 @@ def _facing(beams: list[BentArm]) -> list[BentArm]:
 
 
 def _are_on_both_faces(beams: list[BentArm]) -> bool:
-    """Return whether `beams` meet their joint from both sides, along the line of sway."""
-    ahead = {beam.arm.span.sense_group for beam in beams if beam.cosine > 0}
-    return any(beam.arm.span.sense_group in ahead for beam in beams if beam.cosine < 0)
+    """Return whether `beams` are known to meet their joint from both sides, and at one level."""
+    ahead = [beam.arm for beam in beams if beam.cosine > 0]
+    behind = [beam.arm for beam in beams if beam.cosine < 0]
+    return any(
+        first.span.sense_group == second.span.sense_group and first.is_level_with(second)
+        for first, second in product(ahead, behind)
+    )
 
 
 def _panel(building: Building, joint: Joint, axis: float, column: LoadedSection) -> JointPanel:

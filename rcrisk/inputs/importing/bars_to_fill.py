@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from rcrisk.inputs.importing.entry import BARS, HOOPS, SIZES, WALL_BARS, Cells, Entry
+from rcrisk.inputs.importing.entry import BARS, HOOPS, SIZES, SLAB_BARS, WALL_BARS, Cells, Entry
 from rcrisk.inputs.sheets.columns import LEGS, holds_bars_or_hoops, whole_member_column
 from rcrisk.reporting.workbook import TO_FILL, Sheet
 
@@ -23,6 +23,7 @@ _BLANK_COLUMNS = (
     _SIDE_BARS,
     "ring_bars",
     "total_bars",
+    *SLAB_BARS,
     *WALL_BARS,
     "horizontal_bars",
     "hoops",
@@ -60,11 +61,15 @@ def _section_record(members: Sequence[Entry]) -> Cells:
 
 
 def _columns_to_fill(members: Sequence[Entry]) -> set[str]:
-    """Return the bar schedule's columns in which any of `members` still needs a value."""
+    """Return the bar schedule's columns in which any of `members` still needs a value.
+
+    A slab's bars are among them while they are only assumed.
+    """
     columns = set()
     for entry in members:
         for column in _missing_columns(entry):
             columns.add(_SCHEDULE_COLUMN.get(column, column))
+        columns.update(entry.assumed.intersection(SLAB_BARS))
     return columns
 
 

@@ -19,6 +19,7 @@ BEAM_AND_COLUMN_BARS = (
     "total_bars",
 )
 WALL_BARS = ("boundary_length", "boundary_bars", "web_bars")
+SLAB_BARS = ("slab_top_bars", "slab_bottom_bars")
 BARS = (*BEAM_AND_COLUMN_BARS, *WALL_BARS)
 HOOP_DIAMETER_AND_SPACING = ("hoop_diameter", "hoop_spacing")
 HOOPS = (*HOOP_DIAMETER_AND_SPACING, *LEGS, "hoops")

@@ -9,10 +9,8 @@ from rcrisk.frame.frame import Frame
 from rcrisk.frame.pieces import Piece
 from rcrisk.frame.solids import Stretch, Upright, remaining
 from rcrisk.frame.space import POINT_TOLERANCE
-from rcrisk.inputs.importing.entry import Entry
+from rcrisk.inputs.importing.entry import SLAB_BARS, Entry
 from rcrisk.inputs.models.model import METALS, Model
-
-_SLAB_BARS = ("slab_top_bars", "slab_bottom_bars")
 
 
 def _concrete_floors(model: Model) -> list[Floor]:
@@ -96,13 +94,17 @@ def _add_flat_slabs(entry: Entry, piece: Piece, frame: Frame, floors: Floors) ->
 def assume_slab_bars(entries: Sequence[Entry]) -> None:
     """Give 0.2 % of steel to each face of a slab for which no bar schedule gave bars, and mark it.
 
-    A schedule's row for a whole section may also reach beams with no slab. They lose those bars.
+    A schedule's row for a whole section may also reach beams with no slab. They lose those bars,
+    with a note.
     """
     for entry in entries:
         if not entry.has("slab_thickness"):
-            entry.clear(_SLAB_BARS)
+            if entry.has(*SLAB_BARS):
+                entry.clear(SLAB_BARS)
+                note = say("The member has no slab, so the schedule's slab bars are not used.")
+                entry.mark_assumed(["shape"], note)
             continue
-        blank = [column for column in _SLAB_BARS if not entry.has(column)]
+        blank = [column for column in SLAB_BARS if not entry.has(column)]
         if blank:
             entry.put(dict.fromkeys(blank, assumed_slab_bars(entry.cells["slab_thickness"])))
             note = say("The slab's bars are assumed to be 0.2 % of its area in each face.")

@@ -31,8 +31,8 @@ def column(point, storey="-1"):
         # The wall of storey -1 runs from (0, 5000) to (3800, 5000), and is 250 thick.
         ("1000mm 5000mm; 9000mm 5000mm", 9000 - 3800, ""),
         ("1000mm 1000mm; 1000mm 12000mm", 4000 - 125, "passes through joints"),
-        # Column C1 is 400 along x under it, and C2 is a circle of 500. The beam is 300 wide, and its
-        # side counts where its axis passes by the column.
+        # Column C1 is 400 along x under it, and C2 is a circle of 500. The beam is 300 wide, and
+        # its side counts where its axis passes by the column.
         (
             "0 50mm; 6000mm 50mm",
             6000 - 200 - round(math.sqrt(250**2 - 50**2)),

@@ -117,7 +117,7 @@ def test_a_schedule_gives_a_slab_its_bars(tmp_path):
     (tmp_path / "bars.csv").write_text("section,slab_top_bars\nKiriş,10/150\n", "utf-8")
     rows = by_name(rcrisk.import_model(model, tmp_path / "bars.csv"))
     has(rows["X", "-1"], slab_top_bars="10/150", assumed="slab_width, slab_bottom_bars")
-    has(rows["B1", "-1"], shape="rectangle", slab_top_bars=None)
+    has(rows["B1", "-1"], shape="rectangle", slab_top_bars=None, assumed="shape")
 
 
 def test_a_flat_slab_holds_the_columns_that_no_beam_meets(tmp_path):
