@@ -14,7 +14,7 @@ ASSUMED = 0.002
 
 
 def slabs(folder, rows, **slab):
-    """By the beam's name: the slab's width and thickness, and its ratios of top and bottom steel."""
+    """By beam: the slab's width and thickness, and its ratios of top and bottom steel."""
     config = read_config({"building": {"slab": slab}})
     found = {}
     for piece in read_member_table(table(folder, rows), config, None).pieces:
