@@ -1,6 +1,7 @@
 """Reading the forces in members from a table that ETABS or SAP2000 exports."""
 
 import re
+from collections.abc import Container
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -110,16 +111,16 @@ def _force_row(row: Row, naming_column: str, model: Model) -> ForceRow:
     )
 
 
-def _naming_column(sheet: InputTable) -> str | None:
-    """Return the column of a force table that has the members' names, such as `pier`, or None."""
+def _naming_column(columns: Container[str]) -> str | None:
+    """Return which of a force table's `columns` has members' names, such as `pier`, or None."""
     for column in _KIND_BY_NAMING_COLUMN:
-        if column in sheet.names:
+        if column in columns:
             return column
     return None
 
 
-def _read_sheet(sheet: InputTable, naming_column: str, model: Model) -> ForceTable:
-    """Return the forces in one sheet, whose `naming_column` has the members' names.
+def _read_sheet(sheet: InputTable, model: Model) -> ForceTable:
+    """Return the forces in one sheet, which may name each kind of member in a column of its own.
 
     Rows with no member or no axial force P are skipped with a warning. Numbers with no unit are in
     the `model`'s units. Raises InputError for cells that cannot be read.
@@ -139,8 +140,9 @@ def _read_sheet(sheet: InputTable, naming_column: str, model: Model) -> ForceTab
     problems, rows, incomplete_numbers = [], [], []
     for row in sheet.rows:
         problems += row.problems
-        if "P" in row.values and naming_column in row.values:
-            rows.append(row)
+        naming_column = _naming_column(row.values)
+        if "P" in row.values and naming_column:
+            rows.append((row, naming_column))
         elif row.values:
             incomplete_numbers.append(row.number)
     refuse(problems)
@@ -149,9 +151,9 @@ def _read_sheet(sheet: InputTable, naming_column: str, model: Model) -> ForceTab
         forces.warnings.append(
             say("{}: rows {} have no member or no P, and are not read.", file, numbers)
         )
-    if any(not row.has_unit("P") for row in rows):
+    if any(not row.has_unit("P") for row, _ in rows):
         forces.warn_in_verdict(_no_unit_warning(file, model))
-    forces.rows = [_force_row(row, naming_column, model) for row in rows]
+    forces.rows = [_force_row(row, naming_column, model) for row, naming_column in rows]
     return forces
 
 
@@ -168,16 +170,15 @@ def _read_sheets(path: TableSource, model: Model, with_shears: bool) -> ForceTab
             f"{path}: has no column P. Export the table of the forces in columns, piers or frames, "
             "with its header."
         )
-    if not any(_naming_column(sheet) for sheet in sheets):
+    if not any(_naming_column(sheet.names) for sheet in sheets):
         sheets[0].require(
             "Column", "Pier", "Frame", why="it names the member that each row belongs to"
         )
 
     forces = ForceTable()
     for sheet in sheets:
-        naming_column = _naming_column(sheet)
-        if naming_column:
-            forces.extend(_read_sheet(sheet, naming_column, model))
+        if _naming_column(sheet.names):
+            forces.extend(_read_sheet(sheet, model))
         else:
             _, _, title = sheet.rows[0].file.rpartition(", sheet ")
             unread_titles.append(title)

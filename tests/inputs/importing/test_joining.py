@@ -185,6 +185,12 @@ def test_forces_take_their_unit_and_sign_and_leave_out_what_holds_no_gravity(tmp
     }
 
 
+def test_one_force_table_may_name_columns_and_piers(tmp_path):
+    text = "Story,Column,Pier,Output Case,P (kN)\n1,C1,,U,-500\n-1,,P1,U,-900"
+    found = loads(rcrisk.import_model(saved(tmp_path), forces=written(tmp_path, text)))
+    assert found == {("C1", "1", "U"): 500, ("P1", "-1", "U"): 900}
+
+
 def test_forces_with_no_unit_or_the_other_sign_reach_the_verdict(tmp_path):
     table = written(tmp_path, "Story\tColumn\tLoad\tLoc\tP\n1\tC1\tCOMB1\t0\t100")
     result = rcrisk.import_model(saved(tmp_path, force="KIP", length="IN"), forces=table)
