@@ -26,7 +26,12 @@ CLADDING = 8.0  # kN/m, round every floor
 SEISMIC, LIVE_IN_MASS = 0.08, 0.3  # the base shear over the weight, and the live load's part in it
 CRACKED = {"beam": 0.35, "column": 0.7, "wall": 0.5}  # the share of the gross bending stiffness
 # The depth and the width of each section, and the bars along each side of a column.
-SECTIONS = {"C70x70": (0.7, 0.7), "C65x65": (0.65, 0.65), "B30x60": (0.6, 0.3), "B30x50": (0.5, 0.3)}
+SECTIONS = {
+    "C70x70": (0.7, 0.7),
+    "C65x65": (0.65, 0.65),
+    "B30x60": (0.6, 0.3),
+    "B30x50": (0.5, 0.3),
+}
 BARS_ON_A_SIDE = {"C70x70": 5, "C65x65": 5}
 # `sol` and `sağ` are a beam's left and right ends: a beam has more top bars where it meets a wall.
 BARS = """\
@@ -36,7 +41,7 @@ C70x70,,,5Ø20,5Ø20,3Ø20,Ø10/10/20,5,5,30,,,,,,
 C65x65,,,5Ø20,5Ø20,3Ø20,Ø10/10/20,5,5,30,,,,,,
 B30x60,,,2Ø16 montaj+2Ø18 ilave,3Ø14,,Ø10/10/20,3,2,25,Ø8/20,Ø8/20,,,,
 B30x50,,,2Ø16 montaj+2Ø20 ilave,3Ø16,,Ø10/10/20,3,2,25,Ø8/20,Ø8/20,,,,
-W30,,,,,,Ø10/10,2,4,25,,,600,10Ø22,Ø12/20,Ø10/15
+W30,,,,,,Ø10/10,2,4,25,,,600,10Ø22,Ø12/20,Ø12/20
 W30,,"3,4,5",,,,,,,,,,,10Ø18,,Ø10/20
 ,"B1,B13",,2Ø18 montaj+3Ø20 sol+2Ø18 sağ,4Ø18,,Ø10/10/20,4,2,,,,,,,
 ,"B9,B14",,2Ø18 montaj+2Ø18 sol+3Ø20 sağ,4Ø18,,Ø10/10/20,4,2,,,,,,,
@@ -75,7 +80,7 @@ def _place(corner: Corner) -> Plan:
 
 
 class Frame:
-    """A regular frame with slabs. With `has_walls`, a wall stands in place of each corner column."""
+    """A regular frame with slabs. With `has_walls`, walls replace its corner columns."""
 
     def __init__(self, bays_x: int, bays_y: int, storeys: int, has_walls: bool = False) -> None:
         self.bays, self.storeys = (bays_x, bays_y), range(1, storeys + 1)
@@ -208,7 +213,7 @@ class Frame:
         return from_one_slab + edge_load if is_edge else 2 * from_one_slab
 
     def _gravity(self, area_load: float, edge_load: float, unit_weight: float) -> Loads:
-        """Return the loads from the floors in kN/m², the façades in kN/m and the members' weight."""
+        """Return the loads of floors in kN/m², of façades in kN/m and of members in kN/m³."""
         on_members, on_walls = {}, []
         for storey, corner in product(self.storeys, self.grid):
             member = self._upright(corner, storey)

@@ -83,8 +83,9 @@ def test_an_import_goes_straight_into_a_building(tmp_path):
         CONFIGS / "frame.e2k",
         [CONFIGS / f"frame_{own}.csv" for own in ("bars", "forces")],
     )
-    from_files = rcrisk.import_model(model, *files, gravity=["G+Q"])
-    from_frames = rcrisk.import_model(model, *map(pd.read_csv, files), gravity=["G+Q"])
+    cases = {"gravity": ["G", "Q"], "earthquake": ["EX", "EY"]}
+    from_files = rcrisk.import_model(model, *files, **cases)
+    from_frames = rcrisk.import_model(model, *map(pd.read_csv, files), **cases)
     pd.testing.assert_frame_equal(from_frames.table(), from_files.table())
     from_files.save(tmp_path)
     found, expected = (

@@ -220,7 +220,7 @@ def test_the_forces_of_sap2000_as_a_table_or_as_text(tmp_path):
 def test_the_example_is_whole_and_keeps_its_sign(tmp_path):
     files = (CONFIGS / name for name in ("frame.e2k", "frame_bars.csv", "frame_forces.csv"))
     (result := rcrisk.import_model(*files)).save(tmp_path)
-    assert result.summary()["counts"] == {"beam": 5 * 17, "column": 5 * 12, "wall": 0}
+    assert result.summary()["counts"] == {"beam": 5 * 17, "column": 5 * 8, "wall": 5 * 4}
     assert not any(row["to_fill"] for row in result.summary()["members"])
     with pytest.raises(rcrisk.InputError, match="already made compression positive"):
         rcrisk.schedule(
