@@ -258,9 +258,14 @@ class Frame:
             for end, station in enumerate((0, member.length) if is_beam else (0,)):
                 at_end = {name: np.array(forces[member][end]) for name, forces in cases.items()}
                 for heading, forces in _rows(at_end, with_envelopes=not is_beam).items():
-                    numbers = ",".join(f"{round(force, 1) + 0.0:g}" for force in forces)
+                    numbers = ",".join(map(_written, forces))
                     lines.append(f"{member.storey},{names},{heading},{station:g},{numbers}")
         return "\n".join(lines) + "\n"
+
+
+def _written(force: float) -> str:
+    """Return `force` to one decimal. Its noise goes first, so that 36.75 always rounds one way."""
+    return f"{round(round(force, 6), 1) + 0.0:g}"
 
 
 def _rows(cases: dict[str, np.ndarray], with_envelopes: bool) -> dict[str, np.ndarray]:
