@@ -185,6 +185,12 @@ def test_forces_take_their_unit_and_sign_and_leave_out_what_holds_no_gravity(tmp
     }
 
 
+def test_one_force_table_may_name_columns_and_piers(tmp_path):
+    text = "Story,Column,Pier,Output Case,P (kN)\n1,C1,,U,-500\n-1,,P1,U,-900"
+    found = loads(rcrisk.import_model(saved(tmp_path), forces=written(tmp_path, text)))
+    assert found == {("C1", "1", "U"): 500, ("P1", "-1", "U"): 900}
+
+
 def test_forces_with_no_unit_or_the_other_sign_reach_the_verdict(tmp_path):
     table = written(tmp_path, "Story\tColumn\tLoad\tLoc\tP\n1\tC1\tCOMB1\t0\t100")
     result = rcrisk.import_model(saved(tmp_path, force="KIP", length="IN"), forces=table)
@@ -214,7 +220,7 @@ def test_the_forces_of_sap2000_as_a_table_or_as_text(tmp_path):
 def test_the_example_is_whole_and_keeps_its_sign(tmp_path):
     files = (CONFIGS / name for name in ("frame.e2k", "frame_bars.csv", "frame_forces.csv"))
     (result := rcrisk.import_model(*files)).save(tmp_path)
-    assert result.summary()["counts"] == {"beam": 5 * 17, "column": 5 * 12, "wall": 0}
+    assert result.summary()["counts"] == {"beam": 5 * 17, "column": 5 * 8, "wall": 5 * 4}
     assert not any(row["to_fill"] for row in result.summary()["members"])
     with pytest.raises(rcrisk.InputError, match="already made compression positive"):
         rcrisk.schedule(
