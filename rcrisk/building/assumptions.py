@@ -40,7 +40,7 @@ def _is_squat(building: Building, span: Span) -> bool:
     end = span.ends[0] if span.ends[0].section else span.ends[1]
     web = web_of(building.sections.member(end))
     depth = max(web.h, web.b_w) if span.kind == "column" else web.h
-    return building.options.is_squat(depth, (span.free_length or span.length) / 2)
+    return building.options.is_squat(depth, (span.free_length() or span.length) / 2)
 
 
 def _about_spans(building: Building, spans: Sequence[Span]) -> Iterator[str]:

@@ -21,7 +21,7 @@ from rcrisk.frame.column_lines import (
     foot_of,
     head_of,
 )
-from rcrisk.frame.nodes import PlacedNodes
+from rcrisk.frame.nodes import LARGEST_NODE_OFFSET, PlacedNodes
 from rcrisk.frame.pieces import SIDES, End, Node, Piece
 from rcrisk.frame.solids import BeamSolid, Stretch, Upright, remaining
 from rcrisk.frame.space import POINT_TOLERANCE, Point, Space
@@ -47,6 +47,7 @@ class Part(NamedTuple):
 
     ends: tuple[PartEnd, PartEnd]
     clear: Stretch  # measured along the piece
+    levels: Stretch | None = None  # of a column's lower and upper face
 
 
 class _Support(NamedTuple):
@@ -75,6 +76,7 @@ class Assembly:
         self.stepped: set[Node] = set()  # the joints whose beams leave a gap between their levels
         self.within_walls: set[Piece] = set()
         self.beside_unknown_sizes: set[Piece] = set()  # these meet a member of unknown size
+        self.beam_levels: dict[Piece, list[Stretch]] = {}  # of the beams on each column's line
         self._named_supports = named_supports
         self._joint_of: dict[Node, Node] = {}  # for each column's node that lies in a joint
         self._supports: dict[BeamSolid, list[_Support]] = defaultdict(list)
@@ -107,6 +109,17 @@ class Assembly:
                 walls.append(wall.piece)
         return walls
 
+    def walls_beside(self, column: Upright) -> list[Upright]:
+        """Return the storeys of walls that touch a side of `column`, or that run into it."""
+        walls = []
+        for wall in self._walls.near(*column.box):
+            start, end = (point.in_plan for point in wall.piece.axis)
+            z = min(wall.head.z, column.head.z)
+            is_level = wall.levels.overlap(column.levels) > POINT_TOLERANCE
+            if is_level and column.meets(start, end, wall.piece.wall_thickness / 2, z):
+                walls.append(wall)
+        return walls
+
     def _find_contacts(self, beams: Sequence[BeamSolid], lines: Sequence[ColumnLine]) -> None:
         """Record in each line of columns the beams that run into it, or name one of its nodes."""
         line_of = {column: line for line in lines for column in line.columns}
@@ -120,28 +133,45 @@ class Assembly:
             named = []
             for side in SIDES:
                 named += at_node[self.nodes.at[End(beam.piece, side)]]
+            far = []
+            for typed in beam.piece.via:
+                node, place = self.nodes.named(typed) or (typed, None)
+                if place and node in at_node:
+                    nearest = beam.start.towards(beam.end, beam.share_nearest(place))
+                    if math.dist(place, nearest) <= LARGEST_NODE_OFFSET:
+                        named += at_node[node]
+                    else:
+                        far.append((node, math.dist(place, nearest)))
+
             by_line: dict[ColumnLine, list[Upright]] = defaultdict(list)
             for column in dict.fromkeys([*named, *columns.near(*_box_of(beam))]):
                 by_line[line_of[column]].append(column)
+            met = set()
             for line, near in by_line.items():
                 for column, contact in _contacts(beam, near, named):
+                    met.add(line)
                     line.contacts.append(contact)
                     if not column.piece.has_known_solid:
                         self.beside_unknown_sizes.add(beam.piece)
                     if not beam.piece.has_known_solid:
                         self.beside_unknown_sizes.add(column.piece)
+            for node, apart in far:
+                if met.isdisjoint(line_of[column] for column in at_node[node]):
+                    self.nodes.misplace(beam.piece, node.name, apart)
 
     def _node_of(self, zone: JointZone, line: ColumnLine) -> Node:
         """Return the node after which a joint is named, and merge its columns' nodes into it.
 
         That is the columns' node nearest to the beams. If the joint holds none, it is the end of a
-        beam inside it, and failing that a new node.
+        beam inside it that names no other node of the columns, and failing that a new node.
         """
-        of_columns = []
+        of_columns, elsewhere = [], set()
         for column in line.columns:
             for end, point in ((foot_of(column), column.foot), (head_of(column), column.head)):
                 if zone.levels.touches(point.z):
                     of_columns.append((abs(point.z - zone.node_level), self.nodes.at[end]))
+                else:
+                    elsewhere.add(self.nodes.at[end])
         if of_columns:
             _, joint = min(of_columns)
             self._joint_of.update({node: joint for _, node in of_columns})
@@ -152,7 +182,7 @@ class Assembly:
                 if contact.beam and contact.along_beam.touches(contact.beam.whole[side]):
                     of_beams.append(self.nodes.at[End(contact.beam.piece, side)])
         centre = line.column_under(zone.node_level).centre(zone.node_level)
-        return min(of_beams) if of_beams else self.nodes.unnamed(centre)
+        return min(set(of_beams) - elsewhere, default=None) or self.nodes.unnamed(centre)
 
     def _is_planted(self, zone: JointZone, line: ColumnLine) -> bool:
         """Return whether a line of columns only stands on the beams of `zone`, and holds none."""
@@ -187,6 +217,7 @@ class Assembly:
         for column in line.columns:
             head_node = self.nodes.at[head_of(column)]
             self.parts[column.piece] = _parts_of_column(column, (foot_node, head_node), joints)
+            self.beam_levels[column.piece] = [own.levels for own in line.contacts if own.beam]
             foot_node = head_node
 
     def _find_walls(self, beam: BeamSolid) -> None:
@@ -310,5 +341,6 @@ def _parts_of_column(
     parts = []
     for bottom, top in remaining(column.levels, [zone.levels for zone in joints]):
         clear = Stretch(scale * (bottom - column.foot.z), scale * (top - column.foot.z))
-        parts.append(Part(ends=(end_at(bottom, 0), end_at(top, 1)), clear=clear))
+        ends = end_at(bottom, 0), end_at(top, 1)
+        parts.append(Part(ends=ends, clear=clear, levels=Stretch(bottom, top)))
     return parts

@@ -10,9 +10,12 @@ This follows ACI 318's effective flange width, whose text was not read. Lengths 
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
-from rcrisk.frame.solids import Stretch, chords, remaining
+import numpy as np
+
+from rcrisk.frame.solids import Stretch, Upright, chords, remaining
 from rcrisk.frame.space import POINT_TOLERANCE, Point, Space
 from rcrisk.frame.spans import Span
 
@@ -43,6 +46,27 @@ class Floor(NamedTuple):
     def levels(self) -> Stretch:
         """The lowest and the highest level of the corners, which differ only in a ramp."""
         return Stretch(min(at.z for at in self.corners), max(at.z for at in self.corners))
+
+    def level_at(self, point: Point) -> float:
+        """Return the level of the floor's top over `point`, or of its plane within its `levels`."""
+        lowest, highest = self.levels
+        if highest == lowest:
+            return highest
+        corners = np.array(self.corners) - point._replace(z=0.0)
+        levels = corners[:, 2].copy()
+        corners[:, 2] = 1.0  # so that the plane is z = a x + b y + level, measured from the point
+        (_, _, level), *_ = np.linalg.lstsq(corners, levels, rcond=None)
+        return min(max(float(level), lowest), highest)
+
+    def has_edge_at(self, column: Upright, z: float) -> bool:
+        """Return whether, in plan, an edge of the floor touches a `column` at the level `z`."""
+        corners = [corner.in_plan for corner in self.corners]
+        return any(column.meets(*edge, 0.0, z) for edge in pairwise([*corners, corners[0]]))
+
+    def solid_at(self, point: Point) -> Stretch:
+        """Return the levels of the floor's soffit and top at `point`."""
+        top = self.level_at(point)
+        return Stretch(top - self.thickness, top)
 
     def along(self, origin: complex, direction: complex) -> list[Stretch]:
         """Return the stretches of a line in plan that lie within the floor's outline."""
@@ -89,17 +113,16 @@ class Floors:
             if span.kind in ("beam", "wall") and span.places:
                 self._edges.add(span, span.places, _depth_of(span))
 
-    def over(self, point: Point, levels: Stretch) -> list[Floor]:
-        """Return the slabs above or below `point` whose tops lie within `levels`."""
+    def touching(self, column: Upright) -> list[Stretch]:
+        """Return the levels of each slab that surrounds `column` or reaches one of its faces."""
         found = []
-        for floor in self._floors.near(*(point._replace(z=z) for z in levels)):
-            if floor.thickness and floor.levels.overlap(levels) >= -POINT_TOLERANCE:
-                # Two diagonals also find a point on the floor's edge or corner.
-                inside = []
-                for direction in (1 + 1j, 1 - 1j):
-                    inside += floor.along(point.in_plan, direction / abs(direction))
-                if any(stretch.touches(0) for stretch in inside):
-                    found.append(floor)
+        for floor in self._floors.near(*column.box):
+            slab = floor.solid_at(column.head)
+            if floor.thickness and slab.overlap(column.levels) > POINT_TOLERANCE:
+                centre = column.centre(slab.end).in_plan
+                is_around = any(stretch.touches(0) for stretch in floor.along(centre, 1))
+                if is_around or floor.has_edge_at(column, slab.end):
+                    found.append(slab)
         return found
 
     def flange_of(self, beam: Span) -> Flange | None:
@@ -135,15 +158,18 @@ class Floors:
         far = station.top.moved(Point(ahead.real, ahead.imag, -station.levels.length))
         solid, openings = [], []
         for floor in self._floors.near(station.top, far):
-            slab = Stretch(floor.levels.start - floor.thickness, floor.levels.end)
+            slab = floor.solid_at(station.top)
             if slab.overlap(station.levels) >= -POINT_TOLERANCE:
                 for stretch in floor.along(station.top.in_plan, station.outwards):
                     if floor.thickness:
-                        solid.append((stretch, floor))
+                        solid.append((stretch, floor, slab))
                     else:
-                        openings.append(stretch)
+                        openings.append((stretch, slab.end))
 
-        parts = [(part, floor) for whole, floor in solid for part in remaining(whole, openings)]
+        parts = []
+        for whole, floor, slab in solid:
+            holes = [hole for hole, level in openings if slab.touches(level)]
+            parts += [(part, floor) for part in remaining(whole, holes)]
         edge, touched = station.half_web, []
         for part, floor in sorted(parts, key=lambda found: found[0]):
             if part.start <= edge + _WIDEST_GAP and part.end > edge + POINT_TOLERANCE:
@@ -227,7 +253,7 @@ def _drop(station: _Station, floor: Floor) -> float:
     A model that centres a beam on its slab means an ordinary beam, so that gives 0.
     """
     depth = station.levels.length
-    drop = station.top.z - floor.levels.end
+    drop = station.top.z - floor.level_at(station.top)
     if drop < POINT_TOLERANCE or abs(drop - depth / 2) < POINT_TOLERANCE:
         return 0.0
     return max(min(drop, depth - floor.thickness), 0.0)

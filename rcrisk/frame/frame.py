@@ -17,14 +17,12 @@ from rcrisk.frame.joints import attach, free_axes, joint_problem, refuse_if_upsi
 from rcrisk.frame.pieces import SIDES, End, Piece
 from rcrisk.frame.seeds import position_seed, seed_pieces
 from rcrisk.frame.senses import orient_beams
+from rcrisk.frame.short_columns import FLOOR_DEPTH, free_lengths_beside_walls
 from rcrisk.frame.space import POINT_TOLERANCE, Point
 from rcrisk.frame.spans import FOOT, HEAD, Arm, Joint, Span, SpanEnd
-from rcrisk.frame.unconnected import may_belong_to, storeys_with_loose
+from rcrisk.frame.unconnected import may_belong_to, may_meet_unplaced, storeys_with_loose
 from rcrisk.frame.walls import WholeWall, whole_walls
 
-# The allowance in mm for the depth of a floor. A wall's `length` may be its clear height, so its
-# top less that length can lie up to this far above the floor that it stands on.
-_FLOOR_DEPTH = 1000.0
 # A length in the table stands unless it exceeds that between the solids by this share, and 5 mm.
 _ROUNDING = 0.01
 
@@ -66,6 +64,7 @@ class Frame:
         loose_heads = {piece.node_at(HEAD).key for piece in loose if piece.kind != "beam"}
         solids = [piece for piece in pieces if _is_solid(piece, loose_nodes)]
         self.assembly = Assembly(solids, named_supports=loose_heads)
+        self._beside_unplaced = may_meet_unplaced(pieces, solids)
         segments = self._segments(solids)
         self._at_node = ends_by_node(segments)
         self._with_loose_columns = storeys_with_loose("column", segments, self._at_node)
@@ -105,6 +104,7 @@ class Frame:
         for span in self.spans:
             if span.kind == "column":
                 span.free_axes = free_axes(span, headings)
+                span.free_beside_walls = free_lengths_beside_walls(span, self.assembly)
 
     @cached_property
     def whole_walls(self) -> dict[Span, WholeWall]:
@@ -223,7 +223,7 @@ class Frame:
         return bool(span.is_held_at[end.side] or is_in_wall)
 
     def _classify_ends(self, span: Span, unheld_ends: str | None) -> None:
-        """Set a span's `is_supported_at`, `released_sides` and `unexplained_sides`.
+        """Set a span's `is_supported_at`, `is_back_span`, `released_sides` and `unexplained_sides`.
 
         `unheld_ends` is the config's assumption about a beam's end that meets no column or wall:
         "hinge", "pinned", "free", or None if it makes none.
@@ -232,6 +232,7 @@ class Frame:
             self._is_supported(SpanEnd(span, 0)),
             self._is_supported(SpanEnd(span, 1)),
         )
+        span.is_back_span = all(span.is_supported_at) and not all(span.is_piece_end)
         unsupported_sides = tuple(
             side for side in SIDES if not (span.is_supported_at[side] or span.is_pinned(side))
         )
@@ -254,6 +255,8 @@ class Frame:
                 return say("The beam lies within a wall, so no hinge forms in it.")
             if not piece.length and piece in self.assembly.beside_unknown_sizes:
                 return say("The member meets another of unknown size. Give its clear length.")
+            if not piece.length and piece in self._beside_unplaced:
+                return say("The member meets another without coordinates. Give its clear length.")
         for end, is_piece_end in zip(span.ends, span.is_piece_end, strict=True):
             if not is_piece_end and end.piece.sections[0] is not end.piece.sections[1]:
                 return say(
@@ -309,7 +312,7 @@ class Frame:
         columns = [span for span in self.spans if span.kind == "column" and span.nodes]
         unsupported = [column for column in columns if not self._stands_on_a_member(column)]
         if all(column.places for column in unsupported):
-            lowest = self.assembly.base_level + _FLOOR_DEPTH
+            lowest = self.assembly.base_level + FLOOR_DEPTH
             ground = {
                 span.storey for span in unsupported if span.places and span.places[FOOT].z < lowest
             }
@@ -342,7 +345,7 @@ class Frame:
         place = self.places.get(node)
         walls = [end.span for end in ends if end.span.kind == "wall"]
         if place:
-            pieces = self.assembly.walls_at(place, below_foot=_FLOOR_DEPTH)
+            pieces = self.assembly.walls_at(place, below_foot=FLOOR_DEPTH)
             walls += [self._wall_spans[piece] for piece in pieces]
         # Beams at several levels may be of several storeys. The column's counts, or the highest's.
         storeys = [arm.span.storey for arm in sorted(arms, key=_height_of)] or [ends[0].span.storey]
@@ -355,7 +358,7 @@ class Frame:
             walls=walls,
             seed=position_seed([place]) if place else (node,),
         )
-        joint.unconnected = may_belong_to(joint, place is not None, open_ended)
+        joint.unconnected = may_belong_to(joint, place, open_ended)
         has_duplicate_columns = len(above) > 1 or len(below) > 1
         joint.problem = joint_problem(joint, of_unknown_kind, has_duplicate_columns)
         return joint

@@ -103,6 +103,9 @@ def _joined(chain: Sequence[Span]) -> Span:
     for segment in chain:
         pieces += segment.pieces
     measured = [segment.measured_length or 0.0 for segment in chain]
+    turn = 0.0
+    if first.kind == "beam" and first.places and last.places:
+        turn = (last.outwards(0) - first.outwards(0) + 180) % 360 - 180
     return Span(
         pieces=list(dict.fromkeys(pieces)),
         ends=(first.ends[0], last.ends[1]),
@@ -111,6 +114,7 @@ def _joined(chain: Sequence[Span]) -> Span:
         length=sum(segment.length for segment in chain),
         storey=last.storey,
         places=(first.places[0], last.places[1]) if first.places and last.places else None,
+        turn=turn,
         measured_length=sum(measured) if all(measured) else None,
         has_own_length=all(segment.has_own_length for segment in chain),
         is_piece_end=(first.is_piece_end[0], last.is_piece_end[1]),

@@ -23,13 +23,15 @@ def attach(joint: Joint) -> None:
 def free_axes(column: Span, beam_headings: Collection[float]) -> tuple[float, ...]:
     """Return the directions of sway, among a column's `axes`, in which its head takes no moment.
 
-    That is so at the top of a column if its joint is fully known, and has no beam or wall in that
-    direction. Lower down the column goes on, and the floors could force it into double curvature.
-    So a head there is free only if no beam of the frame lies that way, as across a plane frame.
+    That is so at the top of a column if its joint is fully known, and has no slab, and no beam or
+    wall in that direction. Lower down the column goes on, and the floors could force it into double
+    curvature. So a head there is free only if no beam lies that way, as across a plane frame.
     `beam_headings` are the directions of all the beams at the frame's joints, in degrees.
     """
     joint = column.joints[HEAD]
-    if joint is None or joint.problem or joint.unconnected or column.ends[HEAD].piece.head_slab:
+    if joint is None or joint.problem or joint.unconnected:
+        return ()
+    if column.ends[HEAD].piece.head_slab or any(arm.end.has_slab for arm in joint.arms):
         return ()
     free = []
     for axis in column.axes:

@@ -45,6 +45,7 @@ class PlacedNodes:
         ends = [End(piece, side) for piece in pieces for side in SIDES]
         for end in sorted(ends, key=precedence):
             self.at[end] = self._node_at(end)
+        self._by_key = {Node.named(name).key: known for name, known in self._named.items()}
 
     def new(self, name: str) -> Node:
         """Return a node with this `name`, whose key differs from that of every other node."""
@@ -59,6 +60,19 @@ class PlacedNodes:
         known, place = self._named.get(node.name, (None, None))
         return place if known == node else None
 
+    def named(self, typed: Node) -> tuple[Node, Point] | None:
+        """Return the node that a name under `via` stands for, with its coordinates, or None."""
+        return self._named.get(typed.name) or self._by_key.get(typed.key)
+
+    def misplace(self, piece: Piece, name: str, apart: float) -> None:
+        """Record that `piece` names a node which lies `apart` mm from it, too far for an arm."""
+        self.misplaced[piece] = say(
+            "Another member places the same node, {}, {:.0f} mm away. Correct the node's "
+            "name or its coordinates.",
+            name,
+            apart,
+        )
+
     def unnamed(self, place: Point) -> Node:
         """Return a new node that is named after its coordinates, such as `(0; 5000; 3000)`."""
         return self.new(f"({round(place.x)}; {round(place.y)}; {round(place.z)})")
@@ -71,12 +85,7 @@ class PlacedNodes:
             apart = math.dist(place, known_place)
             if apart <= LARGEST_NODE_OFFSET:
                 return node
-            self.misplaced[end.piece] = say(
-                "Another member places the same node, {}, {:.0f} mm away. Correct the node's "
-                "name or its coordinates.",
-                name,
-                apart,
-            )
+            self.misplace(end.piece, name, apart)
         near = self._space.near(place)
         here = [node for node, at in near if math.dist(place, at) < POINT_TOLERANCE]
         if here:

@@ -104,6 +104,7 @@ class Piece:
     # The nodes in order: the start, any joints passed through, and the end. Empty unless both the
     # start and the end are named.
     nodes: tuple[Node, ...] = ()
+    via: tuple[Node, ...] = ()  # the joints that it names between its ends, even if those have none
     # The coordinates of the start and the end. A wall's are the two ends of its top edge.
     places: tuple[Point, Point] | None = None
     # The vectors from those two points to the solid: to the centre of a column's section, or to the
@@ -192,6 +193,11 @@ class End(NamedTuple):
     def section(self) -> DrawnSection | None:
         """The cross-section at this end of the piece, or None if the table gives none."""
         return self.piece.sections[self.side]
+
+    @property
+    def has_slab(self) -> bool:
+        """Whether the cross-section at this end of the piece has a slab."""
+        return self.section is not None and self.section.member.settings.section.has_flange()
 
     @property
     def loads(self) -> list[AxialLoad]:

@@ -100,10 +100,17 @@ class Upright:
         if direction is None:  # only the circle inside the section is sure to be concrete
             size = SectionSize(depth=size.least_side, width=None)
         self.size = size
+        self.heading = direction or 0.0  # degrees from x, of the section's depth
         self.levels = Stretch(self.foot.z, self.head.z)
         # In plan, from the centre. A circle has none.
-        self._corners = [corner * unit_vector(direction or 0.0) for corner in size.corners]
+        self._corners = [corner * unit_vector(self.heading) for corner in size.corners]
         self.radius = max(map(abs, self._corners), default=size.depth / 2)
+
+    @property
+    def box(self) -> tuple[Point, ...]:
+        """Points whose bounding box holds the whole prism."""
+        reaches = Point(-self.radius, -self.radius, 0.0), Point(self.radius, self.radius, 0.0)
+        return tuple(end.moved(reach) for end in (self.foot, self.head) for reach in reaches)
 
     def centre(self, z: float) -> Point:
         """Return the point of the prism's axis at the level `z`."""
@@ -125,6 +132,30 @@ class Upright:
         half = math.sqrt(self.radius**2 - centre.imag**2)
         return Stretch(centre.real - half, centre.real + half)
 
+    def within_strip(
+        self, origin: complex, direction: complex, half_width: float, z: float
+    ) -> Stretch | None:
+        """Return the stretch of a line beside which the section lies within `half_width`, or None.
+
+        The line is given as for `chord`, and is the middle of a strip such as a beam or a wall.
+        """
+        sides = (origin + side * 1j * direction * half_width for side in (1, -1))
+        found = [self.chord(side, direction, z) for side in sides]
+        centre = (self.centre(z).in_plan - origin) / direction
+        extremes = [corner / direction for corner in self._corners] or [-self.radius, self.radius]
+        for point in (centre + extreme for extreme in extremes):
+            if abs(point.imag) <= half_width:
+                found.append(Stretch(point.real, point.real))
+        stretches = [stretch for stretch in found if stretch]
+        return hull(stretches) if stretches else None
+
+    def meets(self, start: complex, end: complex, half_width: float, z: float) -> bool:
+        """Return whether a strip in plan, from `start` to `end`, is within 5 mm of the prism."""
+        length = abs(end - start)
+        direction = (end - start) / length if length else 1
+        inside = self.within_strip(start, direction, half_width + POINT_TOLERANCE, z)
+        return inside is not None and inside.overlap(Stretch(0.0, length)) >= -POINT_TOLERANCE
+
     def shadow(self, origin: complex, direction: complex, z: float) -> Stretch:
         """Return the stretch of a line that lies beside the section at the level `z`, or in it."""
         centre = ((self.centre(z).in_plan - origin) / direction).real
@@ -132,13 +163,17 @@ class Upright:
         reaches = reaches or [-self.radius, self.radius]
         return Stretch(centre + min(reaches), centre + max(reaches))
 
-    def covers(self, point: Point) -> bool:
-        """Return whether `point` lies within the section in plan, or within 5 mm of it."""
+    def gap_to(self, point: Point) -> float:
+        """Return how far `point` lies outside the section, on its line to the centre in plan."""
         to_centre = self.centre(point.z).in_plan - point.in_plan
         if abs(to_centre) < POINT_TOLERANCE:
-            return True
+            return 0.0
         inside = self.chord(point.in_plan, to_centre / abs(to_centre), point.z)
-        return inside is not None and inside.touches(0)
+        return max(inside.start, 0.0) if inside else abs(to_centre)
+
+    def covers(self, point: Point) -> bool:
+        """Return whether `point` lies within the section in plan, or within 5 mm of it."""
+        return self.gap_to(point) <= POINT_TOLERANCE
 
     def stands_on(self, lower: "Upright") -> bool:
         """Return whether this prism's foot is level with the head of `lower`, and overlaps it."""
@@ -199,12 +234,12 @@ class BeamSolid:
     def stretch_inside(self, upright: Upright, z: float) -> Stretch | None:
         """Return the stretch of the beam that lies in a column or a wall at the level `z`, or None.
 
-        It is where the beam's line is inside. If that passes by, it is where one of the beam's
-        sides is. The stretch runs from face to face, and so may reach beyond the beam's ends.
+        It is where the beam's line is inside. If that passes by, it is where any of the beam's
+        width is. The stretch runs from face to face, and so may reach beyond the beam's ends.
         """
-        to_side = 1j * self.direction * max(self.width / 2 - POINT_TOLERANCE, 0.0)
-        for shift in (0, to_side, -to_side):
-            inside = upright.chord(self.start.in_plan + shift, self.direction, z)
+        line = self.start.in_plan, self.direction
+        half_width = max(self.width / 2 - POINT_TOLERANCE, 0.0)
+        for inside in (upright.chord(*line, z), upright.within_strip(*line, half_width, z)):
             if inside and inside.overlap(self.whole) >= -POINT_TOLERANCE:
                 return inside
         return None

@@ -65,6 +65,7 @@ class Span:
     # The points of its solid's line at the centres of its two joints, or at its own ends, if they
     # are known. A wall's are the two ends of its top edge.
     places: tuple[Point, Point] | None
+    turn: float = 0.0  # degrees, by which a beam of several pieces turns from its start to its end
     measured_length: float | None = None  # mm, between the faces of the solids, if they are known
     # False if it was cut from a piece with no coordinates, whose `length` is its shortest span's.
     has_own_length: bool = True
@@ -77,9 +78,13 @@ class Span:
     # The sides of a beam that have no support, and that neither the table nor the config explains.
     # They are assumed to hinge.
     unexplained_sides: tuple[int, ...] = ()
+    # Whether it lies between two supports of a piece that goes on as a cantilever.
+    is_back_span: bool = False
     sense_group: int = 0  # 0 if it is known which way a beam runs: see `senses`
     # The directions of sway, among a column's `axes`, in which nothing restrains its head.
     free_axes: tuple[float, ...] = ()
+    # The length in mm that walls leave free, for each of those `axes` in which they shorten it.
+    free_beside_walls: dict[float, float] = field(default_factory=dict)
     # The joint at each end, or None where there is none.
     joints: list["Joint | None"] = field(default_factory=lambda: [None, None])
     problem: str | None = None  # why the span cannot be checked
@@ -140,10 +145,14 @@ class Span:
                 axes += [heading, heading + 90]
         return axes
 
-    @property
-    def free_length(self) -> float | None:
-        """The height in mm over which an infill leaves a column free, or None if none does."""
-        return min((piece.free_length for piece in self.pieces if piece.free_length), default=None)
+    def free_length(self, axis: float | None = None) -> float | None:
+        """Return the height in mm over which an infill or a wall leaves a column free, or None.
+
+        It is that for sway along `axis`, in degrees, or else the least in any direction.
+        """
+        lengths = [piece.free_length for piece in self.pieces if piece.free_length]
+        lengths += [free for own, free in self.free_beside_walls.items() if axis in (own, None)]
+        return min(lengths, default=None)
 
     @property
     def wall_top(self) -> float:
@@ -154,8 +163,8 @@ class Span:
 
     @property
     def is_cantilever(self) -> bool:
-        """Whether the table marks any of the span's pieces as a cantilever."""
-        return any(piece.is_cantilever for piece in self.pieces)
+        """Whether the table marks a piece of the span as a cantilever, and it is no back span."""
+        return any(piece.is_cantilever for piece in self.pieces) and not self.is_back_span
 
     @property
     def is_secondary(self) -> bool:
@@ -188,7 +197,7 @@ class Span:
 
     def outwards(self, side: int) -> float:
         """Return the direction in degrees in which a beam runs away from its end `side`, 0 or 1."""
-        return (self.heading or 0.0) + 180 * side
+        return (self.heading or 0.0) + (self.turn + 180) * side
 
     def up_to_floor(self, side: int, axis: float | None = None) -> list["Span"]:
         """Return this column, and then the columns that continue it as far as the next floor.
@@ -218,7 +227,7 @@ class Span:
         """
         heading = self.heading
         if heading is not None and self.kind == "beam":
-            heading += 180
+            heading += self.turn + 180
         return Span(
             pieces=self.pieces[::-1],
             ends=self.ends[::-1],
@@ -227,6 +236,7 @@ class Span:
             length=self.length,
             storey=self.storey,
             places=self.places[::-1] if self.places else None,
+            turn=-self.turn,
             measured_length=self.measured_length,
             has_own_length=self.has_own_length,
             is_piece_end=self.is_piece_end[::-1],
@@ -291,7 +301,7 @@ class Joint:
     arms: list[Arm]  # the beams that are fixed here
     walls: list[Span]  # the walls that meet the joint
     seed: tuple  # what seeds the joint's random numbers: its position, or else its node's key
-    # The members that may belong to the joint, but name another node or none.
+    # The members that may belong to the joint, but neither name its node nor touch it.
     unconnected: list[Span] = field(default_factory=list)
     problem: str | None = None  # why the joint cannot be checked
 
@@ -332,8 +342,8 @@ class Joint:
             names = dict.fromkeys(span.label for span in self.unconnected)
             sentences.append(
                 say(
-                    "{} may belong to this joint, but names another node or no node. Correct its "
-                    "nodes or, if it is a cantilever, say so in `pinned`.",
+                    "{} may belong to this joint, but does not reach it. Correct its nodes or its "
+                    "coordinates or, if it is a cantilever, say so in `pinned`.",
                     listed(names, 5),
                 )
             )

@@ -1,13 +1,19 @@
-"""Finding the members without coordinates that may belong to a joint, though they do not name it.
+"""Finding the members that may belong to a joint, though they neither name it nor touch it.
 
-A mistyped node name can leave a beam or the upper column out of a joint, which would then look
-safer than it is. So a joint that has room for such a member is reported as not checked.
+A mistyped node name or coordinate can leave a beam or the upper column out of a joint, which would
+then look safer than it is. So a joint that may have lost a member is reported as not checked.
 """
 
 from collections.abc import Mapping, Sequence
 
-from rcrisk.frame.pieces import SIDES
+from rcrisk.frame.pieces import SIDES, Piece
+from rcrisk.frame.short_columns import FLOOR_DEPTH
+from rcrisk.frame.solids import Upright
+from rcrisk.frame.space import Point
 from rcrisk.frame.spans import HEAD, IN_LINE_COSINE, Joint, Span, SpanEnd, cosine
+
+# A beam that stops within this many mm of a column's face may be meant to reach it.
+_NEAR_MISS = 150.0
 
 
 def _has_room_for(joint: Joint, span: Span) -> bool:
@@ -45,18 +51,51 @@ def storeys_with_loose(
     return storeys
 
 
-def may_belong_to(joint: Joint, is_placed: bool, open_ended: Sequence[Span]) -> list[Span]:
+def _just_misses(joint: Joint, place: Point, beam: Span) -> bool:
+    """Return whether an end of `beam` that nothing supports lies close by `joint`, at `place`."""
+    assert beam.places
+    columns = [column.end.piece for column in joint.columns if column.end.piece.places]
+    for end, is_supported in zip(beam.places, beam.is_supported_at, strict=True):
+        is_level = abs(end.z - place.z) < FLOOR_DEPTH
+        gaps = (Upright(column).gap_to(end) for column in columns)
+        if not is_supported and is_level and any(gap < _NEAR_MISS for gap in gaps):
+            return True
+    return False
+
+
+def may_belong_to(joint: Joint, place: Point | None, open_ended: Sequence[Span]) -> list[Span]:
     """Return the spans that may belong to `joint`, but are not connected to it.
 
-    `is_placed` says whether the joint has coordinates. `open_ended` are the frame's spans that have
-    no nodes, or an end that meets nothing. One that is marked as a cantilever is never returned.
+    `place` has the joint's coordinates, if any. `open_ended` are the frame's spans that have no
+    nodes, or an end that meets nothing. One that is marked as a cantilever is never returned.
     """
     connected = {piece for span in joint.spans for piece in span.pieces}
-    return [
-        span
-        for span in open_ended
-        if not (span.places and is_placed)
-        and _has_room_for(joint, span)
-        and connected.isdisjoint(span.pieces)
-        and not span.is_cantilever
-    ]
+    found = []
+    for span in open_ended:
+        if span.is_cantilever or not connected.isdisjoint(span.pieces):
+            continue
+        if (
+            _just_misses(joint, place, span)
+            if span.places and place
+            else _has_room_for(joint, span)
+        ):
+            found.append(span)
+    return found
+
+
+def may_meet_unplaced(pieces: Sequence[Piece], solids: Sequence[Piece]) -> set[Piece]:
+    """Return the `pieces` whose clear length their coordinates alone cannot give.
+
+    These are the ones that are not among `solids`, and any that such a piece of another kind may
+    meet: at a node that both name or, if it names none, anywhere in its storey.
+    """
+    unplaced = set(pieces).difference(solids)
+    at_nodes = {(piece.kind == "beam", node.key) for piece in unplaced for node in piece.nodes}
+    in_storeys = {(piece.kind == "beam", piece.storey) for piece in unplaced if not piece.nodes}
+    found = set(unplaced)
+    for piece in solids:
+        is_other_a_beam = piece.kind != "beam"
+        is_at_node = any((is_other_a_beam, node.key) in at_nodes for node in piece.nodes)
+        if is_at_node or any((is_other_a_beam, own) in in_storeys for own in (piece.storey, "")):
+            found.add(piece)
+    return found

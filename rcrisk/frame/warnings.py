@@ -9,7 +9,7 @@ from rcrisk.base.errors import listed
 from rcrisk.base.language import say
 from rcrisk.frame.frame import Frame
 from rcrisk.frame.pieces import SIDES, End, Piece
-from rcrisk.frame.spans import SIGNIFICANT_COSINE, Span, cosine
+from rcrisk.frame.spans import IN_LINE_COSINE, SIGNIFICANT_COSINE, Span, cosine
 
 _MOST_NAMED = 12
 # A column may be shortened by an infill if its clear length is under this share of its storey's.
@@ -52,7 +52,7 @@ def _short_columns(frame: Frame) -> Iterator[Span]:
     for column in columns:
         is_at_landing = any(len(column.up_to_floor(side)) > 1 for side in SIDES)
         usual = column.measured_length or median_high(lengths[column.storey])
-        if column.length < _SHORT_COLUMN * usual and not (column.free_length or is_at_landing):
+        if column.length < _SHORT_COLUMN * usual and not (column.free_length() or is_at_landing):
             yield column
 
 
@@ -72,6 +72,13 @@ def frame_warnings(frame: Frame) -> Iterator[str]:
             "Members that continue in a straight line between joints are checked as one member: "
             "{}.",
             _names(joined),
+        )
+    curved = [span for span in joined if cosine(span.turn, 0.0) < IN_LINE_COSINE]
+    if curved:
+        yield say(
+            "These beams are curved in plan, and are checked as straight beams of the same length, "
+            "with no torsion: {}.",
+            _names(curved),
         )
     past_floors = [
         span
@@ -115,6 +122,13 @@ def frame_warnings(frame: Frame) -> Iterator[str]:
             "These columns are far shorter than their storey: {}. If an infill shortens one, give "
             "its free_length. The code then asks for a much larger shear.",
             _names(short),
+        )
+    beside_walls = [span for span in frame.spans if span.free_beside_walls]
+    if beside_walls:
+        yield say(
+            "Walls hold these columns over only a part of their height, so they are checked as "
+            "short columns in the walls' planes: {}.",
+            _names(beside_walls),
         )
     if _has_open_senses(frame):
         yield say(

@@ -255,11 +255,17 @@ class Response:
 
     @property
     def tension_peak(self) -> Array:
-        """The bars' total tensile force at M_p, in kN, positive, times the model factor."""
+        """The force with which the bars pull on a joint at M_p, in kN, times the model factor.
+
+        Bars in the third of the depth next to the compression face are left out. They may be
+        stretched, as a slab's are in sagging, but the concrete beside them balances that force
+        before it reaches the middle of the joint.
+        """
         plane = choose(self._ok, plane_at(*self._peak), Plane(0.0, 0.0))  # type: ignore[arg-type]
 
         def add_layer(tension: Array, layer: Bars) -> Array:
-            return tension - jnp.minimum(layer.force(plane), 0.0)
+            pulls_on_joint = layer.depth > self._section.height / 3
+            return tension - jnp.where(pulls_on_joint, jnp.minimum(layer.force(plane), 0.0), 0.0)
 
         tension = fold_rows(add_layer, jnp.zeros_like(self._to_knm), self._section.bars)
         return 1e3 * self._to_knm * tension

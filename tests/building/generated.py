@@ -101,7 +101,7 @@ def redrawn(building, draw):
 
 
 def cut(building, draw):
-    """Some cuts fall inside joints, and some pieces of columns are described a quarter turn on."""
+    """Some cuts fall inside joints."""
     members = []
     for own in building.members:
         shares = sorted(draw.sample((0.02, 0.3, 0.55, 0.9, 0.97), draw.choice((0, 1, 2))))
@@ -112,12 +112,17 @@ def cut(building, draw):
             tuple(a + share * (b - a) for a, b in zip(own.start, own.end, strict=True))
             for share in (0, *shares, 1)
         ]
-        for start, end in itertools.pairwise(points):
-            piece = own._replace(start=start, end=end)
-            if own.kind == "column" and own.width and draw.random() < 0.5:
-                turn = {"depth": own.width, "width": own.depth, "direction": own.direction + 90}
-                piece = piece._replace(**turn)
-            members.append(piece)
+        members += [own._replace(start=a, end=b) for a, b in itertools.pairwise(points)]
+    return building._replace(members=members)
+
+
+def sides_swapped(building, draw):
+    """Some columns are described a quarter turn on, with their depth and width exchanged."""
+    members = []
+    for own in building.members:
+        if own.kind == "column" and own.width and draw.random() < 0.5:
+            own = own._replace(depth=own.width, width=own.depth, direction=own.direction + 90)
+        members.append(own)
     return building._replace(members=members)
 
 

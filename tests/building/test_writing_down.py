@@ -13,6 +13,7 @@ from rcrisk.inputs.tables.pieces import read_member_table
 from tests.building import generated as g
 
 IN_PLACE = (g.shuffled, g.renamed, g.redrawn, g.cut)  # these also keep each member's samples
+MOVED = (g.sides_swapped, g.turned, g.mirrored)
 SEEDS = st.integers(0, 10**6)
 TO_THE_MM = {"abs": 6}  # points within 5 mm are one, and a model is rounded to whole mm
 SLABS = {"building": {"slab": {"thickness": g.SLAB}}}
@@ -56,6 +57,8 @@ def anatomy(path, config=None):
         slabs = [end.section.member.settings.section.flange or {} for end in span.ends]
         words = span.kind, sum(map(bool, span.joints)), len(span.free_axes)
         items.append((words, [span.length, *(slab.get("width", 0) for slab in slabs)]))
+        if span.free_length():
+            items.append(("free", [span.free_length()]))
         if span.kind == "wall":
             items.append(("stack", [len(frame.whole_walls[span].storeys)]))
     for joint in frame.joints:
@@ -67,7 +70,7 @@ def anatomy(path, config=None):
 
 
 @settings(max_examples=12, deadline=None, phases=[Phase.generate])
-@given(SEEDS, st.sets(st.sampled_from((*IN_PLACE, g.turned, g.mirrored)), min_size=2))
+@given(SEEDS, st.sets(st.sampled_from((*IN_PLACE, *MOVED)), min_size=2))
 def test_a_table_gives_one_frame(tmp_path_factory, seed, ways):
     folder, building = tmp_path_factory.mktemp("table"), g.generated(seed)
     expected = anatomy(g.as_table(building, folder), SLABS)
@@ -81,7 +84,7 @@ def test_a_table_gives_one_frame(tmp_path_factory, seed, ways):
 def test_a_model_gives_the_frame_of_its_table(tmp_path_factory, writer, seed):
     folder, building = tmp_path_factory.mktemp("model"), g.generated(seed)
     bare = building._replace(floors=[])
-    ways = (*IN_PLACE, g.turned, g.mirrored)
+    ways = (*IN_PLACE, *MOVED)
     found = anatomy(imported(rewritten(bare, ways, seed), writer, folder))
     same(anatomy(g.as_table(bare, folder)), found, TO_THE_MM)
     with_slabs = anatomy(imported(rewritten(building, ways, seed), writer, folder))
@@ -108,13 +111,10 @@ def in_order(items):
 @settings(max_examples=4, deadline=None, phases=[Phase.generate])
 @given(SEEDS)
 def test_the_verdict_is_the_same(tmp_path_factory, seed):
-    """Members that stay in place keep their samples, but for the sizes of a piece that is turned.
-
-    Others agree within the sampling error.
-    """
+    """Members that stay in place keep their samples. Others agree within the sampling error."""
     folder, building = tmp_path_factory.mktemp("verdict"), g.generated(seed)
     in_place = rewritten(building, IN_PLACE, seed)
-    moved = rewritten(in_place, (g.turned, g.mirrored), seed)
+    moved = rewritten(in_place, MOVED, seed)
     ways = {
         "table": lambda own: verdict(g.as_table(own, folder), SLABS),
         "etabs": lambda own: verdict(imported(own, g.as_etabs, folder)),
@@ -123,7 +123,7 @@ def test_the_verdict_is_the_same(tmp_path_factory, seed):
     of_table, of_model = ways["table"](building), ways["etabs"](building)
     for name, found in ways.items():
         by_code, chances = of_table if name == "table" else of_model
-        for other, error in ((in_place, 0.01), (moved, 0.06)):
+        for other, error in ((in_place, 0.003), (moved, 0.06)):
             other_code, other_chances = found(other)
             same(by_code, other_code, {"rel": 0.02})
             assert in_order(other_chances) == pytest.approx(in_order(chances), abs=error), name

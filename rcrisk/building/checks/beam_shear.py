@@ -53,7 +53,7 @@ def _shears_in_one_sense(building: Building, beam: Span, sense: int) -> Iterator
 
     joints, ends = [], []
     for side in sides:
-        sway = sway_at(building, beam.joints[side], axis, sense)
+        sway = sway_at(building, beam.joints[side], axis + side * beam.turn, sense)
         joints.append(sway.seen_from_beam() if sway else None)
         angle = HOGGING if side == hogging_side else SAGGING
         ends.append(building.sections.loaded(beam.ends[side], angle))

@@ -22,7 +22,7 @@ class _JointLimit:
     """The limit that a joint's beams put on the moment at one end of a column, in one sway.
 
     There is no limit, and the column hinges at that end, if the config has `column_moments: own`,
-    if an infill shortens the column (TBDY 2018, 7.3.8), or if `sway_at` finds no joint that can
+    if the column has a free length (TBDY 2018, 7.3.8), or if `sway_at` finds no joint that can
     limit the moment. A head that nothing restrains in this sway `is_free`, and takes no moment.
     """
 
@@ -31,7 +31,7 @@ class _JointLimit:
         self._column = end.span
         self._sway = None  # stays None if the joint does not limit the column's moment
         self.is_free = False
-        if building.options.column_moments == "joint" and not end.span.free_length:
+        if building.options.column_moments == "joint" and not end.span.free_length(axis):
             self.is_free = end.side == HEAD and axis in end.span.free_axes
             self._sway = sway_at(building, end.span.joints[end.side], axis, sense)
         self._design = self._sway.seen_from_column(end.span) if self._sway else None
@@ -89,7 +89,7 @@ def _shears_in_one_sway(
     at_foot = _JointLimit(building, SpanEnd(column, FOOT), axis, sense_at_foot)
     at_head = _JointLimit(building, SpanEnd(column, HEAD), axis, sense)
     cases = _cases(building, column, axis)
-    height = min(column.length, column.free_length or column.length)
+    height = min(column.length, column.free_length(axis) or column.length)
 
     # The code's end moments are those under the axial load that gives the largest shear. That shear
     # is then checked against the strength under each load, since the concrete's V_c depends on it.
@@ -120,7 +120,7 @@ def _shears_in_one_sway(
             del sections[FOOT]  # its check would be identical to the head's
         for side, section in sections.items():
             analysis = building.analysed_shears(column, side)
-            if column.free_length:  # the analysis knew no infill, so its shear is no upper limit
+            if column.free_length(axis):  # TBDY 7.3.8 puts no cap on a short column's shear
                 analysis = analysis._replace(V_E=None)
             yield EndShear(
                 building=building,

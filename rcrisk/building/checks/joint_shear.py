@@ -119,7 +119,8 @@ def _panel(building: Building, joint: Joint, axis: float, column: LoadedSection)
     eccentricity = max(joint.eccentricity(beam.arm) for beam in beams)
     panel = panel._replace(eccentricity=min(eccentricity, panel.b_c / 2 - _LEAST_EDGE))
     across = _facing(joint.beams_along(axis + 90))
-    wide = [beam for beam in across if confines(_beam_width(building, beam.arm), panel.h_c)]
+    level = [beam for beam in across if all(beam.arm.is_level_with(own.arm) for own in beams)]
+    wide = [beam for beam in level if confines(_beam_width(building, beam.arm), panel.h_c)]
     # The joint's axial load is the largest at the foot of the column above.
     axial = 0.0
     if joint.above:

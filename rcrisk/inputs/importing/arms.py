@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 from rcrisk.base.keys.quantities import SIDE
+from rcrisk.frame.space import POINT_TOLERANCE
 from rcrisk.inputs.models.model import METALS, LineMember, Link, Model, Node
 
 # The longest arm, in mm. One from the centre of a wall that is modelled as a column may be metres.
@@ -61,3 +62,16 @@ def anchors_of(links: Sequence[Link], anchors: Collection[Node]) -> dict[Node, N
         if found and first not in anchors:
             _, tied[first] = min(found)
     return tied
+
+
+def nodes_along(beam: LineMember, nodes: Collection[Node]) -> list[Node]:
+    """Return those of `nodes` that lie on a beam's line between its ends, from its start on."""
+    start, end = beam.start.position, beam.end.position
+    found = []
+    for node in nodes:
+        distance = math.dist(start, node.position)
+        if POINT_TOLERANCE < distance < beam.length - POINT_TOLERANCE:
+            on_line = start.towards(end, distance / beam.length)
+            if math.dist(on_line, node.position) < POINT_TOLERANCE:
+                found.append((distance, node))
+    return [node for _, node in sorted(found)]

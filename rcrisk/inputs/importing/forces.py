@@ -175,12 +175,13 @@ def _warn_of_axial_loads(
     `joined` are the members that the table loaded. `combinations` are the names of those that were
     made from the user's cases, such as `G+Q+EX`.
     """
-    if cases.without_dead_load:
+    left_out = cases.not_named(cases.without_dead_load) if combinations else cases.without_dead_load
+    if left_out:
         forces.warnings.append(
             say(
                 "These load cases include no dead load, so they never act alone, and are left "
                 "out: {}. To choose the cases, give --cases.",
-                listed(cases.without_dead_load),
+                listed(left_out),
             )
         )
     columns_and_walls = [entry for entry in joined if entry.kind != "beam" and entry.loads]

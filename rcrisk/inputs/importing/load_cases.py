@@ -94,6 +94,11 @@ class LoadCases:
         keys = join_names(names)
         return [case for case in self._types if self._is_among(case, keys)]
 
+    def not_named(self, cases: Sequence[str]) -> list[str]:
+        """Return those of the table's `cases` that neither --gravity nor --earthquake names."""
+        named = self._among([*self.named.gravity, *self.named.earthquake])
+        return [case for case in cases if case not in named]
+
     def _is_among(self, case: str, keys: set[str]) -> bool:
         """Return whether a force table's `case` is one of the cases in `keys`, or a step of one.
 

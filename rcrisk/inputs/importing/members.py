@@ -2,18 +2,27 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from rcrisk.base.errors import listed
 from rcrisk.base.keys.words import natural_order
 from rcrisk.base.language import say
+from rcrisk.frame.floors import Floors
 from rcrisk.frame.frame import Frame
-from rcrisk.inputs.importing.arms import anchors_of, is_arm
+from rcrisk.frame.pieces import Piece
+from rcrisk.inputs.importing.arms import anchors_of, is_arm, nodes_along
 from rcrisk.inputs.importing.entry import BARS, Entry
+from rcrisk.inputs.importing.held_columns import LeftOutPanels, add_slabs_on_column, head_slab
 from rcrisk.inputs.importing.nodes import Nodes, leans
-from rcrisk.inputs.importing.placing import add_place, place_cells, placed_member, placed_wall
+from rcrisk.inputs.importing.placing import (
+    PlacedMember,
+    add_place,
+    place_cells,
+    placed_member,
+    placed_wall,
+)
 from rcrisk.inputs.importing.sections import NotImportedError, SectionEntries
-from rcrisk.inputs.importing.slabs import add_slabs
+from rcrisk.inputs.importing.slabs import add_flanges, concrete_floors
 from rcrisk.inputs.importing.walls import Wall, walls_of
 from rcrisk.inputs.models.model import LineMember, Link, Model, Node, Panel
 from rcrisk.inputs.sheets.columns import LEGS
@@ -60,11 +69,7 @@ def member_entries(model: Model, sections: SectionEntries) -> list[Entry]:
                 entries[placed.piece] = line_entry
 
     wall_pieces = [piece for piece in entries if piece.kind == "wall"]
-    frame = Frame(wall_pieces + [placed.piece for placed in placed_members])
-    for placed in placed_members:
-        if placed.piece in entries:
-            add_place(entries[placed.piece], placed, frame)
-    add_slabs(entries, frame, model)
+    _place_in_frame(entries, wall_pieces, placed_members, model)
 
     storey_numbers = {name: number for number, name in enumerate(model.storeys)}
 
@@ -74,10 +79,40 @@ def member_entries(model: Model, sections: SectionEntries) -> list[Entry]:
     return sorted(entries.values(), key=table_order)
 
 
+def _place_in_frame(
+    entries: Mapping[Piece, Entry],
+    walls: Sequence[Piece],
+    members: Sequence[PlacedMember],
+    model: Model,
+) -> None:
+    """Build the model's frame, and fill in the positions, lengths and slabs of its `entries`."""
+    pieces = [*walls, *(member.piece for member in members)]
+    frame = Frame(pieces)
+    slabs = concrete_floors(model)
+    floors = Floors(frame.spans, slabs)
+    columns = [piece for piece in frame.assembly.parts if piece.kind == "column"]
+    for column in columns:
+        column.head_slab = head_slab(column, frame, floors)
+    if any(column.head_slab for column in columns):  # those slabs make joints of their own
+        frame = Frame(pieces)
+        floors = Floors(frame.spans, slabs)
+
+    for member in members:
+        if member.piece in entries:
+            add_place(entries[member.piece], member, frame)
+    if slabs:
+        add_flanges(entries, frame, floors)
+    panels = LeftOutPanels(model)
+    for column in columns:
+        if column in entries:
+            add_slabs_on_column(entries[column], column, frame, floors)
+            panels.mark(entries[column], column)
+
+
 def _without_arms(
     members: Sequence[LineMember], walls: Sequence[Wall], nodes: Nodes, model: Model
 ) -> tuple[list[LineMember], dict[Node, Node]]:
-    """Return the `members` that are no rigid arms, and the node to which arms tie each beam's end.
+    """Return the `members` that are no rigid arms, and the node to which arms tie a beam's node.
 
     The arms and links that hold a beam are named in a warning, and the others are left out.
     """
@@ -95,8 +130,12 @@ def _without_arms(
 
     held = {corner for wall in walls for corner in (wall.start, wall.end)}
     held |= {end for line in real if line.kind == "column" for end in (line.start, line.end)}
-    beam_ends = {end for line in real if line.kind == "beam" for end in (line.start, line.end)}
-    anchors = {node: to for node, to in anchors_of(links, held).items() if node in beam_ends}
+    tied = anchors_of(links, held)
+    on_beams: set[Node] = set()
+    for line in real:
+        if line.kind == "beam":
+            on_beams.update([line.start, line.end], nodes_along(line, tied))
+    anchors = {node: to for node, to in tied.items() if node in on_beams}
     used: set[str] = set()
     for link in links:
         if link.start in anchors or link.end in anchors:

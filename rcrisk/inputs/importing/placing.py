@@ -15,6 +15,7 @@ from rcrisk.frame.pieces import SIDES, Piece, SectionSize
 from rcrisk.frame.pieces import Node as FrameNode
 from rcrisk.frame.solids import unit_vector
 from rcrisk.frame.space import POINT_TOLERANCE, Point
+from rcrisk.inputs.importing.arms import nodes_along
 from rcrisk.inputs.importing.entry import Cells, Entry
 from rcrisk.inputs.importing.insertion import is_hung_by_a_side, outline_in_plan, solid_offsets
 from rcrisk.inputs.importing.nodes import azimuth, direction_of, leans
@@ -81,6 +82,9 @@ def placed_member(
     if nodes[0] == nodes[1]:  # both ends are tied to one column
         return placed_member(member, section, entry, {})
 
+    between = []
+    if member.kind == "beam":
+        between = [FrameNode.named(anchors[node].name) for node in nodes_along(member, anchors)]
     start, end = (1, 0) if member.kind == "column" and member.start.z > member.end.z else (0, 1)
     piece = Piece(
         name=member.label,
@@ -88,6 +92,7 @@ def placed_member(
         storey=member.storey,
         kind=member.kind,
         nodes=(nodes[start], nodes[end]),
+        via=tuple(between),
         places=(places[start], places[end]),
         offsets=(arms[start], arms[end]),
         size=size,
@@ -161,6 +166,9 @@ def _add_joints(entry: Entry, piece: Piece, parts: Sequence[Part], frame: Frame)
             entry.note(note, about="length")
     between = [part.ends[1].node for part in parts[:-1]]
     names = [node.name for node in between if frame.assembly.nodes.typed_place(node)]
+    # A column that an arm ties to the beam stays named even if it is too far to make a joint.
+    if piece in frame.assembly.nodes.misplaced:
+        names += [node.name for node in piece.via]
     entry.put({"via": ", ".join(dict.fromkeys(names)) or None})
 
 

@@ -1,4 +1,4 @@
-"""Giving an imported model's beams their slabs, and its columns any flat slabs that hold them."""
+"""Giving an imported model's beams their slabs, and those slabs their bars."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,13 +7,11 @@ from rcrisk.base.language import say
 from rcrisk.frame.floors import Floor, Floors, assumed_slab_bars
 from rcrisk.frame.frame import Frame
 from rcrisk.frame.pieces import Piece
-from rcrisk.frame.solids import Stretch, Upright, remaining
-from rcrisk.frame.space import POINT_TOLERANCE
 from rcrisk.inputs.importing.entry import SLAB_BARS, Entry
 from rcrisk.inputs.models.model import METALS, Model
 
 
-def _concrete_floors(model: Model) -> list[Floor]:
+def concrete_floors(model: Model) -> list[Floor]:
     """Return the model's slabs and their openings, and count any other floors.
 
     A floor is a slab unless it is of metal, or too thin or thick for one. Engineers often give a
@@ -37,17 +35,11 @@ def _concrete_floors(model: Model) -> list[Floor]:
     return floors
 
 
-def add_slabs(entries: Mapping[Piece, Entry], frame: Frame, model: Model) -> None:
-    """Fill in the slab of each beam among `entries` from the floors of the model."""
-    slabs = _concrete_floors(model)
-    if not slabs:
-        return
-    floors = Floors(frame.spans, slabs)
+def add_flanges(entries: Mapping[Piece, Entry], frame: Frame, floors: Floors) -> None:
+    """Fill in the slab of each beam among `entries` from the `floors` of the model."""
     for piece, entry in entries.items():
         if piece.kind == "beam" and entry.has("width") and piece in frame.assembly.parts:
             _add_flange(entry, piece, frame, floors)
-        elif piece.kind == "column" and piece in frame.assembly.parts:
-            _add_flat_slabs(entry, piece, frame, floors)
 
 
 def _add_flange(entry: Entry, beam: Piece, frame: Frame, floors: Floors) -> None:
@@ -65,30 +57,6 @@ def _add_flange(entry: Entry, beam: Piece, frame: Frame, floors: Floors) -> None
     if thickness < flange.thickness:
         note = say("The beam is hardly deeper than its slab, which is taken as 80 % of its depth.")
         entry.mark_assumed(["slab_thickness"], note)
-
-
-def _add_flat_slabs(entry: Entry, piece: Piece, frame: Frame, floors: Floors) -> None:
-    """Record the slabs that hold a column where no beam does, and shorten its clear length."""
-    column = Upright(piece)
-    lengths = []
-    for part in frame.assembly.parts[piece]:
-        clear = Stretch(column.foot.z + part.clear.start, column.foot.z + part.clear.end)
-        above_foot = Stretch(clear.start + 3 * POINT_TOLERANCE, clear.end)
-        taken = []
-        for slab in floors.over(column.head, above_foot):
-            top = slab.levels.end
-            is_at_head = abs(top - clear.end) < POINT_TOLERANCE
-            if is_at_head and not part.ends[1].is_held:
-                entry.put({"head_slab": slab.thickness})
-            elif top < clear.end - column.size.least_side and not slab.levels.length:
-                note = say("A slab with no beam holds the column, and shortens its clear length.")
-                entry.note(note, about="length")
-            else:
-                continue
-            taken.append(Stretch(top - slab.thickness, top))
-        lengths += [stretch.length for stretch in remaining(clear, taken)] if taken else []
-    if lengths and entry.has("length"):
-        entry.put({"length": min(entry.cells["length"], round(min(lengths)))})
 
 
 def assume_slab_bars(entries: Sequence[Entry]) -> None:

@@ -228,12 +228,6 @@ def _read_panels(records: Records, grid: _Grid, model: Model) -> None:
         if assignment.word("OPENING") == "yes" or not assignment.name("SECTION"):
             model.not_members["wall openings"] += 1
             continue
-        if assignment.name("SPANDREL") and not assignment.name("PIER"):
-            reason = say(
-                "The panel is a spandrel. If it acts as a beam, add it to the table as a beam."
-            )
-            model.leave_out(label, storey, reason)
-            continue
         try:
             corners = _corners(area, storey, grid)
         except KeyError:
@@ -247,7 +241,14 @@ def _read_panels(records: Records, grid: _Grid, model: Model) -> None:
             pier=assignment.name("PIER"),
             material=_overriding_material(assignment, model),
         )
-        model.panels.append(panel)
+        if assignment.name("SPANDREL") and not panel.pier:
+            reason = say(
+                "The panel is a spandrel. If it acts as a beam, add it to the table as a beam."
+            )
+            model.leave_out(label, storey, reason)
+            model.spandrels.append(panel)
+        else:
+            model.panels.append(panel)
 
 
 def _read_load_cases(records: Records, model: Model) -> None:

@@ -9,6 +9,7 @@ from rcrisk.base.errors import InputError, shown
 from rcrisk.base.keys import quantities as q
 from rcrisk.base.keys.words import fold, join_name
 from rcrisk.frame.pieces import Node, Piece
+from rcrisk.frame.short_columns import SHORTEST_FREE_LENGTH
 from rcrisk.frame.space import Point
 from rcrisk.inputs.sheets.columns import COORDINATES, OFFSETS
 from rcrisk.inputs.sheets.table import Row
@@ -40,7 +41,6 @@ _OF_THE_MEMBER = (
 )
 # The shortest piece, in mm. A length under it is likelier to be in metres.
 SHORTEST_LENGTH = 50.0
-_SHORTEST_FREE_LENGTH = 200.0  # mm, likewise
 
 
 def _are_same(first: object, second: object) -> bool:
@@ -99,6 +99,7 @@ def nodes_in(cells: dict[str, Any], known: Collection[str]) -> tuple[Node, ...]:
 def read_place(piece: Piece, cells: dict[str, Any], known_nodes: Collection[str]) -> None:
     """Set a piece's nodes, coordinates, offsets, lengths and direction from its `cells`."""
     piece.nodes = nodes_in(cells, known_nodes)
+    piece.via = tuple(map(Node.named, _listed_nodes(cells.get("via", ""), known_nodes)))
     if all(name in cells for name in COORDINATES):
         numbers = [cells[name] for name in COORDINATES]
         piece.places = Point(*numbers[:3]), Point(*numbers[3:])
@@ -132,7 +133,7 @@ def _check_lengths(piece: Piece, row: Row, cells: dict[str, Any]) -> None:
         raise InputError(f"{row.place('wall_height')}: {piece.wall_height:g} mm {advice}")
 
     limits = {
-        "free_length": (_SHORTEST_FREE_LENGTH, q.SPAN.high),
+        "free_length": (SHORTEST_FREE_LENGTH, q.SPAN.high),
         "head_slab": (q.SLAB_THICKNESS.low, q.SLAB_THICKNESS.high),
     }
     for name, (least, most) in limits.items():

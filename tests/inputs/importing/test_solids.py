@@ -124,4 +124,62 @@ def test_a_flat_slab_holds_the_columns_that_no_beam_meets(tmp_path):
     tall = 'POINT "t" 4000mm 23000mm\nLINE "T" COLUMN "t" "t" 2\nLINEASSIGN "T" "1" SECTION "Round"'
     rows = with_lines(tmp_path, *PORTAL, tall, strip("N", 20000, 26000))
     has(rows["Ka", "-1"], head_slab=150, length=3500 - 150)
-    has(rows["T", "1"], head_slab=None, length=3000)
+    has(rows["T", "1"], head_slab=None, length=6500, free_length=3000)
+
+
+def area(name, kind, corners, assigned):
+    """From its corners' x and y, and how far each is under the storey's level, in mm."""
+    points = [f'POINT "{name}{n}" {x}mm {y}mm {dz}mm' for n, (x, y, dz) in enumerate(corners)]
+    listed = " ".join(f'"{name}{n}"' for n in range(4))
+    lines = f'AREA "{name}" {kind} 4 {listed} 0 0 0 0', f'AREAASSIGN "{name}" "-1" {assigned}'
+    return "\n".join([*points, *lines])
+
+
+def landing(low, under_a, under_b, assigned='SECTION "Slab"'):
+    edge = [(0, under_a), (8000, under_b)]
+    corners = [(x, low, dz) for x, dz in edge] + [(x, 24000, dz) for x, dz in edge[::-1]]
+    return area("L", "FLOOR", corners, assigned)
+
+
+@pytest.mark.parametrize(
+    ("slab", "free"),
+    [
+        # The beam's soffit is 550 under the storey's level, and the base is 3500 under it.
+        (landing(20000, 1800, 1800), [1800 - 550] * 2),
+        (landing(20200, 1800, 1800), [1800 - 550] * 2),  # drawn up to the columns' faces
+        (landing(20250, 1800, 1800), [None, None]),
+        (landing(20000, 1500, 2500), [1500 - 550, 3500 - 2500 - 150]),
+    ],
+)
+def test_a_landing_or_a_ramp_makes_a_short_column(tmp_path, slab, free):
+    rows = with_lines(tmp_path, *PORTAL, beam("X", "a", "b"), slab)
+    assert [rows[name, "-1"].get("free_length") for name in ("Ka", "Kb")] == free
+
+
+def test_a_stub_that_carries_a_slab_is_a_column(tmp_path):
+    lowered = beam("X", "a", "b", more="OFFSETZI -900mm OFFSETZJ -900mm")
+    rows = with_lines(tmp_path, *PORTAL, lowered, strip("N", 20000, 26000))
+    has(rows["Ka", "-1"], head_slab=150, length=900 - 150)
+
+
+def test_an_opening_at_another_level_leaves_a_slab_whole(tmp_path):
+    opening = landing(20000, 500, 500, 'OPENING "Yes"')
+    rows = with_lines(tmp_path, *PORTAL, beam("X", "a", "b"), strip("N", 20000, 26000), opening)
+    assert rows["X", "-1"]["slab_width"] == 300 + 8 * 150
+
+
+def test_a_spandrel_leaves_a_columns_length_to_be_confirmed(tmp_path):
+    corners = [(0, 20000, 1500), (-4000, 20000, 1500), (-4000, 20000, 0), (0, 20000, 0)]
+    spandrel = area("S", "PANEL", corners, 'SECTION "Slab" SPANDREL "S1"')
+    rows = with_lines(tmp_path, *PORTAL, beam("X", "a", "b"), spandrel)
+    assert ["length" in (rows[name, "-1"]["assumed"] or "") for name in ("Ka", "Kb")] == [
+        True,
+        False,
+    ]
+
+
+def test_an_arm_to_the_middle_of_a_beam(tmp_path):
+    points = 'POINT "m" 4000mm 20600mm', 'POINT "n" 4000mm 20000mm', column("m")
+    arm = 'FRAMESECTION "Arm" SHAPE "General"', beam("A", "m", "n").replace("Kiriş", "Arm")
+    rows = with_lines(tmp_path, *PORTAL, *points, *arm, beam("X", "a", "b"))
+    has(rows["X", "-1"], via="m@-1", length=4000 - 600)
