@@ -20,7 +20,7 @@ from rcrisk.frame.senses import orient_beams
 from rcrisk.frame.short_columns import FLOOR_DEPTH, free_lengths_beside_walls
 from rcrisk.frame.space import POINT_TOLERANCE, Point
 from rcrisk.frame.spans import FOOT, HEAD, Arm, Joint, Span, SpanEnd
-from rcrisk.frame.unconnected import may_belong_to, may_meet_unplaced, storeys_with_loose
+from rcrisk.frame.unconnected import LooseSpans, may_meet_unplaced, storeys_with_loose
 from rcrisk.frame.walls import WholeWall, whole_walls
 
 # A length in the table stands unless it exceeds that between the solids by this share, and 5 mm.
@@ -89,12 +89,12 @@ class Frame:
         # Form the joints, each with any unconnected spans that may belong to it.
         self.unsupported_columns = self._columns_standing_on_nothing()
         open_ended = [span for span in self.spans if self._may_be_unconnected(span, unheld_ends)]
-        open_ended += self.unsupported_columns
+        loose_spans = LooseSpans(open_ended + self.unsupported_columns)
         self._wall_spans = {span.first_piece: span for span in self.spans if span.kind == "wall"}
         self._foundation = {node.key for node in self.assembly.foundation}
         self.joints: list[Joint] = []
         for node in self._at_node:
-            joint = self._joint_at(node, open_ended)
+            joint = self._joint_at(node, loose_spans)
             if joint:
                 attach(joint)
                 self.joints.append(joint)
@@ -321,12 +321,11 @@ class Frame:
             ground = {storey} if all(count < most for _, count in others) else set()
         return [column for column in unsupported if column.storey not in ground]
 
-    def _joint_at(self, node: str, open_ended: Sequence[Span]) -> Joint | None:
+    def _joint_at(self, node: str, loose_spans: LooseSpans) -> Joint | None:
         """Return the joint at the node whose key is `node`, or None if there is none.
 
         There is a joint wherever a column meets a fixed beam or a member of unknown kind, except at
-        the foundation. `open_ended` are the frame's spans that have no nodes, or an end that meets
-        nothing. The joint lists those that may belong to it.
+        the foundation. The joint lists those of the frame's `loose_spans` that may belong to it.
         """
         ends = self._at_node[node]
         arms = [
@@ -358,7 +357,7 @@ class Frame:
             walls=walls,
             seed=position_seed([place]) if place else (node,),
         )
-        joint.unconnected = may_belong_to(joint, place, open_ended)
+        joint.unconnected = loose_spans.may_belong_to(joint, place)
         has_duplicate_columns = len(above) > 1 or len(below) > 1
         joint.problem = joint_problem(joint, of_unknown_kind, has_duplicate_columns)
         return joint

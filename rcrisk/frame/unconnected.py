@@ -4,12 +4,12 @@ A mistyped node name or coordinate can leave a beam or the upper column out of a
 then look safer than it is. So a joint that may have lost a member is reported as not checked.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from rcrisk.frame.pieces import SIDES, Piece
 from rcrisk.frame.short_columns import FLOOR_DEPTH
 from rcrisk.frame.solids import Upright
-from rcrisk.frame.space import Point
+from rcrisk.frame.space import Point, Space
 from rcrisk.frame.spans import HEAD, IN_LINE_COSINE, Joint, Span, SpanEnd, cosine
 
 # A beam that stops within this many mm of a column's face may be meant to reach it.
@@ -51,36 +51,35 @@ def storeys_with_loose(
     return storeys
 
 
-def _just_misses(joint: Joint, place: Point, beam: Span) -> bool:
-    """Return whether an end of `beam` that nothing supports lies close by `joint`, at `place`."""
-    assert beam.places
-    columns = [column.end.piece for column in joint.columns if column.end.piece.places]
-    for end, is_supported in zip(beam.places, beam.is_supported_at, strict=True):
-        is_level = abs(end.z - place.z) < FLOOR_DEPTH
-        gaps = (Upright(column).gap_to(end) for column in columns)
-        if not is_supported and is_level and any(gap < _NEAR_MISS for gap in gaps):
-            return True
-    return False
+class LooseSpans:
+    """The spans of a frame that have no nodes, or an end that meets nothing, but no cantilevers."""
 
+    def __init__(self, spans: Sequence[Span]) -> None:
+        self._all = [span for span in spans if not span.is_cantilever]
+        self._unplaced = [span for span in self._all if not span.places]
+        self._ends = Space[tuple[Span, Point]]()
+        for span in self._all:
+            for end, is_supported in zip(span.places or (), span.is_supported_at, strict=False):
+                if not is_supported:
+                    self._ends.add((span, end), [end], FLOOR_DEPTH)
 
-def may_belong_to(joint: Joint, place: Point | None, open_ended: Sequence[Span]) -> list[Span]:
-    """Return the spans that may belong to `joint`, but are not connected to it.
+    def _just_missing(self, joint: Joint, place: Point) -> Iterator[Span]:
+        """Yield the beams that stop just short of a column of `joint`, which lies at `place`."""
+        for column in joint.columns:
+            if column.end.piece.places:
+                solid = Upright(column.end.piece)
+                for beam, end in self._ends.near(*solid.box):
+                    if abs(end.z - place.z) < FLOOR_DEPTH and solid.gap_to(end) < _NEAR_MISS:
+                        yield beam
 
-    `place` has the joint's coordinates, if any. `open_ended` are the frame's spans that have no
-    nodes, or an end that meets nothing. One that is marked as a cantilever is never returned.
-    """
-    connected = {piece for span in joint.spans for piece in span.pieces}
-    found = []
-    for span in open_ended:
-        if span.is_cantilever or not connected.isdisjoint(span.pieces):
-            continue
-        if (
-            _just_misses(joint, place, span)
-            if span.places and place
-            else _has_room_for(joint, span)
-        ):
-            found.append(span)
-    return found
+    def may_belong_to(self, joint: Joint, place: Point | None) -> list[Span]:
+        """Return those that may belong to `joint`, whose coordinates are `place` if it has any."""
+        anywhere = self._unplaced if place else self._all
+        found = [span for span in anywhere if _has_room_for(joint, span)]
+        if place:
+            found += self._just_missing(joint, place)
+        connected = {piece for span in joint.spans for piece in span.pieces}
+        return [span for span in dict.fromkeys(found) if connected.isdisjoint(span.pieces)]
 
 
 def may_meet_unplaced(pieces: Sequence[Piece], solids: Sequence[Piece]) -> set[Piece]:

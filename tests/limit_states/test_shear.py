@@ -6,6 +6,8 @@ import pytest
 from scipy import stats
 
 import rcrisk
+from rcrisk.mechanics.build import completed
+from rcrisk.mechanics.capacity import search
 from tests.codes.test_capacity_design import COLUMN, LIGHT, STIRRUPS, TIES, WALL, WEB_RATIO
 from tests.helpers import CONFIGS, beam, solve
 
@@ -94,6 +96,23 @@ def test_a_joint():
     found = run("joint_shear", block, steel=steel, section=section)
     demand = 8 * math.pi / 4 * 625 * 0.42 - 2 * M_p(steel=steel, section=section) / 3
     assert found["probability"] == below(demand / (200 * ROOT_30), 1, 0.15)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("bending", "bars"), [("sagging", 3 * 16**2), ("hogging", 3 * 16**2 + 1000)]
+)
+def test_a_slabs_bars_pull_on_a_joint_only_in_hogging(bending, bars):
+    """In sagging the neutral axis is 30 mm down, so the ten bars in the slab are stretched too."""
+    section = {"shape": "tee", "size": "300x600", "cover": 25, "hoops": "8/100"}
+    section["bars"] = {"top": "3x16", "bottom": "3x16"}
+    section["slab"] = {"width": 1300, "thickness": 120, "bottom": "10/100"}
+    steel = {"f_yk": 420, "model": "elastic_plastic"}
+    config = {"section": section, "concrete": "C30", "steel": steel, "load": {"bending": bending}}
+    model = rcrisk.load(config).member.model
+    values = completed(model, {})
+    response = model.method.response(model, values, search(model, values))
+    assert float(response.tension_peak) == pytest.approx(0.42 * math.pi / 4 * bars, rel=1e-3)
 
 
 @pytest.mark.parametrize(("block", "higher_modes"), [({}, 1.5), ({"dynamic_factor": 2}, 2)])
