@@ -20,6 +20,7 @@ from rcrisk.codes.quantities import (
     BeamEndJoint,
     ColumnEndJoint,
     HigherModes,
+    JointHoopDemand,
     JointPanel,
     WallStrength,
     WallSystem,
@@ -184,6 +185,13 @@ class JointShearRules(Rules):
     @abstractmethod
     def strength(self, panel: JointPanel) -> Real:
         """Return the horizontal shear strength of a beam-column joint, in kN."""
+
+    def least_hoop_area(self, panel: JointPanel, hoops: JointHoopDemand) -> float:
+        """Return the area in mm² of the hoop legs along the beams that a joint's shear needs.
+
+        It is 0 under a code whose hoops follow from `Detailing.joint_hoops` alone.
+        """
+        return 0.0
 
 
 class WallShearRules(Rules):

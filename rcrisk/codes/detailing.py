@@ -4,6 +4,7 @@ Existing buildings break these rules, so a section that does gets a warning and 
 `building` keeps to them in the changes that it proposes.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -72,11 +73,26 @@ class HoopCage(NamedTuple):
     ratio: float
 
     @property
+    def area_outside_hoops(self) -> float:
+        """The area of the core in mm², measured to the outside of the hoops."""
+        area = (self.core_width + self.diameter) * (self.core_height + self.diameter)
+        return math.pi / 4 * area if self.is_circular else area
+
+    @property
     def leg_gap(self) -> float:
         """The largest distance in mm between a rectangular cage's legs, if evenly spaced."""
         across = self.core_width / max(self.legs_vertical - 1, 1)
         up = self.core_height / max(self.legs_horizontal - 1, 1)
         return max(across, up)
+
+
+class JointHoopLimits(NamedTuple):
+    """What a code asks of the hoops inside a beam-column joint. Sizes are in mm."""
+
+    least_ratio: float  # of confinement, measured as `HoopCage.ratio` is
+    widest_spacing: float
+    least_diameter: float
+    clause: str
 
 
 class Practice(NamedTuple):
@@ -117,6 +133,16 @@ class Detailing(ABC):
     @abstractmethod
     def cage_warnings(self, zone: HingeZone, cage: HoopCage) -> Iterator[str]:
         """Yield a warning for each rule that a set of hoops breaks, other than on its spacing."""
+
+    def joint_hoops(
+        self, zone: HingeZone, cage: HoopCage, is_confined: bool
+    ) -> JointHoopLimits | None:
+        """Return the limits on the hoops in a joint, or None if the edition's are not implemented.
+
+        `zone` and `cage` are those of the column under the joint. `is_confined` says that wide
+        beams meet all four of the joint's faces.
+        """
+        return None
 
     def has_legs_enough(self, cage: HoopCage) -> bool:
         """Return whether a cage's hoop legs are as close together as the code requires.

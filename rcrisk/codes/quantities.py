@@ -100,6 +100,16 @@ class JointPanel(NamedTuple):
         return self.b_c / 2 - self.eccentricity
 
 
+class JointHoopDemand(NamedTuple):
+    """What a code may size the hoops of a joint for, besides its `JointPanel`."""
+
+    V_e: float  # kN, the joint's design shear
+    yield_force: float  # kN, (A_s1 + A_s2) f_yk of the beams' stretched bars
+    least_axial: float  # kN, in the column above, or 0 if there is none
+    h_jw: float  # mm, between the beams' top and bottom bars
+    f_yw: float  # MPa, of the hoops
+
+
 class WallWeb(NamedTuple):
     """The properties of a straight wall that its in-plane shear check needs, in mm and MPa."""
 

@@ -20,7 +20,7 @@ from rcrisk.codes.capacity_rules import (
     WallShearRules,
 )
 from rcrisk.codes.design_code import DesignCode, ProbableStress
-from rcrisk.codes.detailing import Detailing, HingeZone, HoopCage
+from rcrisk.codes.detailing import Detailing, HingeZone, HoopCage, JointHoopLimits
 from rcrisk.codes.quantities import (
     AnalysedShears,
     BeamEndJoint,
@@ -413,6 +413,24 @@ class AciDetailing(Detailing):
         """Yield a warning if the hoops' legs are too far apart. Their area is not checked."""
         if not self.has_legs_enough(cage):
             yield say("The hoops' legs are further apart than ACI 318's {:.0f} mm.", WIDEST_LEG_GAP)
+
+    def joint_hoops(self, zone: HingeZone, cage: HoopCage, is_confined: bool) -> JointHoopLimits:
+        """Return the limits of 18.8.3 on a joint's hoops, which are those of a column's hinge.
+
+            ties:    A_sh / (s b_c) = max(0.3 (A_g / A_ch - 1), 0.09) f'c / f_yt
+            circles: rho_s = max(0.45 (A_g / A_ch - 1), 0.12) f'c / f_yt
+
+        A confined joint needs half of that, at most 150 mm apart. The further limit of table
+        18.7.5.4, for loads over 0.3 A_g f'c, is not applied. A No. 3 bar is 9.5 mm thick.
+        """
+        excess = zone.gross_area / cage.area_outside_hoops - 1
+        coefficient = max(0.45 * excess, 0.12) if cage.is_circular else max(0.3 * excess, 0.09)
+        return JointHoopLimits(
+            least_ratio=(0.5 if is_confined else 1.0) * coefficient * zone.f_ck / zone.f_ywk,
+            widest_spacing=150.0 if is_confined else self.widest_spacing(cage),
+            least_diameter=9.5,
+            clause="ACI 318 18.8.3 ‡",
+        )
 
 
 ACI_318 = DesignCode(

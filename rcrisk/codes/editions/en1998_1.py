@@ -20,12 +20,13 @@ from rcrisk.codes.capacity_rules import (
     WallShearRules,
 )
 from rcrisk.codes.design_code import DesignCode, FixedFactors
-from rcrisk.codes.detailing import Detailing, HingeZone, HoopCage
+from rcrisk.codes.detailing import Detailing, HingeZone, HoopCage, JointHoopLimits
 from rcrisk.codes.quantities import (
     AnalysedShears,
     BeamEndJoint,
     ColumnEndJoint,
     HigherModes,
+    JointHoopDemand,
     JointPanel,
     WallStrength,
     WallSystem,
@@ -243,6 +244,25 @@ class HighJointShear(JointShearRules):
         stress = eta * f_cd * maximum(1 - nu_d / eta, 1e-12) ** 0.5
         return (0.8 + 0.2 * panel.interior) * stress * area / 1e3
 
+    def least_hoop_area(self, panel: JointPanel, hoops: JointHoopDemand) -> float:
+        """Return the area A_sh in mm² of a joint's hoop legs along the beams, by 5.5.3.3(3), (4).
+
+        Either of these is enough, so the lesser counts. Both are from memory.
+
+            A_sh f_ywd = b_j h_jw ((V_e / (b_j h_jc))² / (f_ctd + nu_d f_cd) - f_ctd)   (5.35)
+            A_sh f_ywd = gamma_Rd (A_s1 + A_s2) f_yd (1 - 0.8 nu_d)                     (5.36)
+
+        An exterior joint has the bars that the sway stretches in place of the code's bottom bars.
+        """
+        f_cd = panel.f_c / self.gamma_c
+        f_ctd = 0.7 * 0.3 * panel.f_c ** (2 / 3) / self.gamma_c
+        nu_d = max(1e3 * hoops.least_axial / (panel.b_c * panel.h_c * f_cd), 0.0)
+        b_j = min(max(panel.b_c, panel.b_w), min(panel.b_c, panel.b_w) + panel.h_c / 2)
+        shear_stress = 1e3 * hoops.V_e / (b_j * panel.h_jc)
+        uncracked = b_j * hoops.h_jw * (shear_stress**2 / (f_ctd + nu_d * f_cd) - f_ctd)
+        cracked = 1e3 * self.bar_stress_factor() * hoops.yield_force * (1 - 0.8 * nu_d)
+        return max(min(uncracked, cracked), 0.0) / (hoops.f_yw / self.gamma_s)
+
 
 class MediumWallShear(WallShearRules):
     """The shear check of a wall of medium ductility (DCM), by EN 1998-1, 5.4.2.4."""
@@ -452,6 +472,19 @@ class EurocodeDetailing(Detailing):
     def cage_warnings(self, zone: HingeZone, cage: HoopCage) -> Iterator[str]:
         """Yield nothing, since the spacing is the only rule for hoops that is checked here."""
         yield from ()
+
+    def joint_hoops(self, zone: HingeZone, cage: HoopCage, is_confined: bool) -> JointHoopLimits:
+        """Return the limits of 5.4.3.3 on a joint's hoops, which are those of a critical region.
+
+        In a confined joint their spacing may be doubled, up to 150 mm. DCH asks for more as well:
+        see `HighJointShear.least_hoop_area`.
+        """
+        widest = self.widest_spacing(cage)
+        if is_confined:
+            widest = max(widest, min(2 * widest, 150.0))
+        return JointHoopLimits(
+            least_ratio=0.0, widest_spacing=widest, least_diameter=6.0, clause="EN 1998-1 5.4.3.3 ‡"
+        )
 
 
 EC8_DCM = DesignCode(

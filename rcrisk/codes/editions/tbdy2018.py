@@ -20,7 +20,7 @@ from rcrisk.codes.capacity_rules import (
     WallShearRules,
 )
 from rcrisk.codes.design_code import DesignCode, FixedFactors
-from rcrisk.codes.detailing import LIMIT_TOLERANCE, Detailing, HingeZone, HoopCage
+from rcrisk.codes.detailing import LIMIT_TOLERANCE, Detailing, HingeZone, HoopCage, JointHoopLimits
 from rcrisk.codes.quantities import (
     AnalysedShears,
     BeamEndJoint,
@@ -390,6 +390,19 @@ class TbdyDetailing(Detailing):
                 cage.ratio / needed,
             )
 
+    def joint_hoops(self, zone: HingeZone, cage: HoopCage, is_confined: bool) -> JointHoopLimits:
+        """Return the limits of 7.5.2.3 on a joint's hoops, which are at least 8 mm thick.
+
+        A confined joint needs 40 % of the confinement that the column under it needs, at most
+        150 mm apart. Any other needs 60 %, at most 100 mm apart.
+        """
+        return JointHoopLimits(
+            least_ratio=(0.4 if is_confined else 0.6) * _least_confinement(zone, cage),
+            widest_spacing=150.0 if is_confined else 100.0,
+            least_diameter=8.0,
+            clause="TBDY 2018 7.5.2.3",
+        )
+
 
 def _least_confinement(zone: HingeZone, cage: HoopCage) -> float:
     """Return the least hoop ratio for confinement: A_sh / (s b_k) of ties, or rho_s of a circle.
@@ -407,9 +420,8 @@ def _least_confinement(zone: HingeZone, cage: HoopCage) -> float:
         return 2 / 3 * 0.075 * zone.f_ck / zone.f_ywk
     if zone.kind != "column" or zone.is_free_form:
         return 0.0
-    A_ck = (cage.core_width + cage.diameter) * (cage.core_height + cage.diameter)
+    A_ck = cage.area_outside_hoops
     if cage.is_circular:
-        A_ck *= math.pi / 4
         coefficient = max(0.45 * (zone.gross_area / A_ck - 1), 0.12)
     else:
         coefficient = max(0.30 * (zone.gross_area / A_ck - 1), 0.075)
