@@ -41,6 +41,15 @@ class Skipped(TypedDict):
     reason: str  # a sentence for the user
 
 
+class SampledMean(TypedDict):
+    """A strength as the user gave it, with the mean and the scatter of its samples, in MPa."""
+
+    name: str  # "f_c", "f_y", "f_su" or "f_yw"
+    nominal: float  # the value that was given, such as f_ck
+    mean: float
+    std: float  # 0 if the strength is not random
+
+
 class AuditFindings(TypedDict):
     """The result of checking the short cut, a fast approximate solver, against the full solver."""
 
@@ -64,6 +73,8 @@ class Summary(TypedDict, total=False):
     precision: str  # "float64" or "float32", or "auto" if the short cut gave any result
     audit: AuditFindings | None  # None if no result came from the short cut
     timing: "Timing"  # the seconds spent on compiling, and on the rest
+    # Each distinct strength of a study that samples many members.
+    sampled_means: list[SampledMean]
     # How its input table was read, if it has one.
     skipped: list[Skipped]  # the rows that were left out
     table: TableRead  # the meaning and the unit that each column was given

@@ -3,7 +3,7 @@
 from rcrisk.base.errors import listed
 from rcrisk.base.language import say
 from rcrisk.reporting.page import Page, Table
-from rcrisk.reporting.parts import reading
+from rcrisk.reporting.parts import reading, sampled_means
 from rcrisk.reporting.summaries.schedule import AsRead, ScheduleDetails, ScheduleSummary
 from rcrisk.studies.schedule.as_read_page import as_read_tables
 
@@ -21,6 +21,7 @@ def page(summary: ScheduleSummary, details: ScheduleDetails) -> Page:
         *as_read_tables(summary, details),
         _filled_in_table(summary["as_read"]),
         *reading.tables(summary),
+        sampled_means.table(summary.get("sampled_means", [])),
     ]
     return Page(say("A member schedule, as read"), verdict, blocks)
 

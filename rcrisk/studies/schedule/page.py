@@ -14,7 +14,7 @@ from rcrisk.base.errors import listed
 from rcrisk.base.language import say
 from rcrisk.reporting import style
 from rcrisk.reporting.page import Axes, Figure, Page, Table, chance, count, fixed, number
-from rcrisk.reporting.parts import assumptions, reading
+from rcrisk.reporting.parts import assumptions, reading, sampled_means
 from rcrisk.reporting.parts.member_rows import cycles_and_hinge_tables
 from rcrisk.reporting.summaries.schedule import ScheduleDetails, ScheduleSummary
 from rcrisk.reporting.summaries.simulation import Record
@@ -47,6 +47,7 @@ def page(summary: ScheduleSummary, details: ScheduleDetails) -> Page:
     blocks += cycles_and_hinge_tables(cases, names)
     blocks += as_read_tables(summary, details)
     blocks += reading.tables(summary)
+    blocks.append(sampled_means.table(summary.get("sampled_means", [])))
     blocks.append(assumptions.settings_table(summary["config"]))
     return Page(say("Simulation of a member schedule"), _verdict(summary), blocks)
 
@@ -130,6 +131,7 @@ def _verdict(summary: ScheduleSummary) -> list[str]:
         lines += _worst_case_verdict(max(answered, key=_required_over_code_factor))
     lines += _demand_verdict(cases)
     lines += _hinge_verdict(cases)
+    lines += sampled_means.verdict(summary.get("sampled_means", []))
     lines += reading.verdict(summary)
     return lines
 

@@ -31,6 +31,7 @@ from rcrisk.studies.shared.as_read import as_read_sheets, members_as_read
 from rcrisk.studies.shared.batch import MemberRow, analyse_members, gathered_warnings
 from rcrisk.studies.shared.engines import how_it_ran, on_either_engine
 from rcrisk.studies.shared.nominal import overload_message
+from rcrisk.studies.shared.sampled_means import heading_warnings, sampled_means
 from rcrisk.studies.shared.sampling import simulation_seconds
 
 DEFAULT_SAMPLES = 10_000
@@ -86,14 +87,20 @@ def schedule(
         machine = choose_machine(device, precision, engine, seconds_on_one_core)
         outcome = _simulate(machine, member_table, cases, skip_bad, progress)
 
-    warnings = _warnings(member_table, outcome, check)
+    table_read = member_table.table.findings()
+    means = sampled_means(hinge.config.member for hinge in member_table.hinges)
+    warnings = [
+        *heading_warnings(table_read["columns"], means),
+        *_warnings(member_table, outcome, check),
+    ]
     as_read, drawings = members_as_read(base, member_table.hinges)
     findings: ScheduleSummary = {
         "count": len(member_table.members) - len(outcome.skipped),
         "members": outcome.ranked_cases,
         "as_read": as_read,
         "skipped": outcome.skipped,
-        "table": member_table.table.findings(),
+        "table": table_read,
+        "sampled_means": means,
         **outcome.how_it_ran,
     }
     command_line = ["schedule", str(source), "--config", "config.yaml"]

@@ -22,7 +22,7 @@ from rcrisk.reporting.page import (
     percent,
     rough_chance,
 )
-from rcrisk.reporting.parts import assumptions, biaxial, cycles, hinges, member
+from rcrisk.reporting.parts import assumptions, biaxial, cycles, hinges, member, sampled_means
 from rcrisk.reporting.parts.spreads import spread_header, spread_row
 from rcrisk.reporting.summaries.simulation import (
     HARDENING_RATIOS,
@@ -75,6 +75,7 @@ def _verdict(summary: SimulateSummary, details: SimulateDetails) -> list[str]:
     lines += member.nominal_verdict(nominal, factor=None)
     if "model_factor" in nominal:
         lines.append(say("That M_p includes a model factor of {:.3f}.", nominal["model_factor"]))
+    lines += sampled_means.verdict(details["variables"])
     lines += _scatter_verdict(summary, details)
     lines += biaxial.demand_verdict(nominal.get("demand"))
     lines += cycles.sampled_verdict(summary)

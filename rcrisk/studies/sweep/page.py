@@ -11,7 +11,7 @@ import numpy as np
 
 from rcrisk.base.language import label, say
 from rcrisk.reporting.page import Figure, Page, Table, chance, count, fixed, number
-from rcrisk.reporting.parts import assumptions
+from rcrisk.reporting.parts import assumptions, sampled_means
 from rcrisk.reporting.parts.member_rows import cycles_and_hinge_tables
 from rcrisk.reporting.summaries.simulation import Record, SweepDetails, SweepSummary
 from rcrisk.reporting.terms import term
@@ -31,6 +31,7 @@ def page(summary: SweepSummary, details: SweepDetails) -> Page:
         *charts(summary, details),
         grid,
         *cycles_and_hinge_tables(summary["points"][:_MOST_ROWS], names_of_points),
+        sampled_means.table(summary.get("sampled_means", [])),
         assumptions.settings_table(summary["config"]),
     ]
     return Page(say("Sweep over a grid"), _verdict(summary), blocks)
@@ -69,6 +70,7 @@ def _verdict(summary: SweepSummary) -> list[str]:
                 ", ".join(sorted(reasons)),
             )
         )
+    lines += sampled_means.verdict(summary.get("sampled_means", []))
     return lines
 
 

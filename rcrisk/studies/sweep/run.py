@@ -13,6 +13,7 @@ from rcrisk.solving.monte_carlo import Progress
 from rcrisk.studies.result import Result, make_result
 from rcrisk.studies.shared.batch import analyse_members, gathered_warnings
 from rcrisk.studies.shared.engines import how_it_ran, on_either_engine
+from rcrisk.studies.shared.sampled_means import sampled_means
 from rcrisk.studies.shared.sampling import simulation_seconds
 
 # A nominal sweep's stored config leaves these blocks out, so that running it again is nominal too.
@@ -60,6 +61,8 @@ def sweep(
         "points": rows,
         **how_it_ran(machine, watch, [result.audit for result in results]),
     }
+    if simulated:
+        findings["sampled_means"] = sampled_means(members)
     details = SweepDetails(
         source=config.document.name,
         axes=[SweptAxis(keys=list(axis[0]), size=len(axis)) for axis in axes],
