@@ -6,8 +6,8 @@ together, both from the designer's analysis. V_e is the code's design shear.
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from rcrisk.base.errors import listed
 from rcrisk.base.language import say
+from rcrisk.base.names import Remark, grouped_warnings, member_names
 from rcrisk.building.building import Building
 from rcrisk.building.checks.joint_shear import analysed_column_shear
 from rcrisk.building.findings import Finding
@@ -20,15 +20,26 @@ from rcrisk.frame.spans import Joint, Span
 from rcrisk.frame.warnings import frame_warnings
 from rcrisk.members.web import web_of
 
-_MOST_NAMED = 12  # the largest number of members that one warning lists by name
 # A V_E below this fraction of the shear from the code's end moments is suspect. It may come from an
 # earthquake at right angles to the member.
 _SMALL_V_E = 0.1
 
 
 def _names(owners: Iterable[Span | Joint]) -> str:
-    """Return the labels of the spans or joints in `owners` as one text, naming at most 12."""
-    return listed(dict.fromkeys(owner.label for owner in owners), _MOST_NAMED)
+    """Return the names of the spans or joints in `owners`, with their storeys, as one text.
+
+    A joint is named after the column under it if there is one, as in "over C1 (1, 2), C2 (1)".
+    """
+    columns_under, others = [], []
+    for owner in owners:
+        if isinstance(owner, Joint) and owner.below:
+            columns_under.append(owner.below)
+        else:
+            others.append(owner)
+    if not columns_under:
+        return member_names(others)
+    joints = say("over {}", member_names(columns_under))
+    return say("{}; {}", member_names(others), joints) if others else joints
 
 
 def _is_squat(building: Building, span: Span) -> bool:
@@ -44,10 +55,10 @@ def _is_squat(building: Building, span: Span) -> bool:
 
 
 def _about_spans(building: Building, spans: Sequence[Span]) -> Iterator[str]:
-    """Yield the warnings about the supports, loads and proportions assumed for `spans`.
+    """Yield the warnings about the supports and loads that are assumed for `spans`.
 
-    They cover beams with an unsupported end, gravity shears taken from `gravity_load`,
-    squat members, and members with no V_E to cap their design shear.
+    They cover beams with an unsupported end, gravity shears taken from `gravity_load`, and members
+    with no V_E to cap their design shear.
     """
     beams = [span for span in spans if span.kind == "beam"]
     unsupported_beams = [beam for beam in beams if beam.unexplained_sides]
@@ -58,24 +69,24 @@ def _about_spans(building: Building, spans: Sequence[Span]) -> Iterator[str]:
             "`pinned`.",
             _names(unsupported_beams),
         )
-    blank = sum(any(end.piece.forces.gravity_shear is None for end in beam.ends) for beam in beams)
+    blank = [
+        beam for beam in beams if any(end.piece.forces.gravity_shear is None for end in beam.ends)
+    ]
     load = building.options.gravity_load
     if blank and load is not None:
         yield say(
-            "{} beams have no gravity_shear, so it is computed from a load of {:g} kN/m.",
-            blank,
+            "These beams have no gravity_shear, so it is computed from a load of {:g} kN/m: {}.",
             load,
+            _names(blank),
         )
-    squat = [span for span in spans if span.kind != "wall" and _is_squat(building, span)]
-    if squat:
-        yield building.options.squat_warning(_names(squat))
 
     beam_rules = building.edition.beam_shear
     if beam_rules and "V_E" in beam_rules.optional_inputs:
-        uncapped = sum(_least_V_E(building, span) is None for span in spans)
+        uncapped = [span for span in spans if _least_V_E(building, span) is None]
         if uncapped:
             yield say(
-                "{} members have no V_E, so the code's V_e is not capped by the analysis.", uncapped
+                "These members have no V_E, so the code's V_e is not capped by the analysis: {}.",
+                _names(uncapped),
             )
 
 
@@ -186,7 +197,7 @@ def _about_walls(findings: Sequence[Finding]) -> Iterator[str]:
     and a lever arm M_d / V_d well above the given `wall_height`. Every finding must have results.
     """
     squat, strong, too_low = [], [], []
-    by_code_warning: dict[str, list[Span]] = {}
+    about_inputs = []
     for finding in findings:
         wall = finding.owner
         check = finding.likeliest.code
@@ -195,7 +206,7 @@ def _about_walls(findings: Sequence[Finding]) -> Iterator[str]:
         if check.slenderness <= wall_shear.SQUAT_ASPECT_RATIO:
             squat.append(wall)
         for warning in check.input_warnings:
-            by_code_warning.setdefault(warning, []).append(wall)
+            about_inputs.append(Remark(name=wall.name, storey=wall.storey, sentence=warning))
         if check.M_r_over_M_d > wall_shear.SELDOM_YIELDS:
             strong.append(wall)
         is_above = wall_shear.acts_above_the_top(
@@ -210,8 +221,7 @@ def _about_walls(findings: Sequence[Finding]) -> Iterator[str]:
             "continues upwards under another name, give its wall_height.",
             _names(squat),
         )
-    for warning, walls in by_code_warning.items():
-        yield say("{}: {}", _names(walls), warning)
+    yield from grouped_warnings(about_inputs)
     if strong:
         yield say(
             "At the base of these walls M_r is over {:g} times M_d, so the base may never yield: "
@@ -221,21 +231,11 @@ def _about_walls(findings: Sequence[Finding]) -> Iterator[str]:
         )
     if too_low:
         warning = say("M_d / V_d is more than the wall's height: check their units.")
-        yield say("{}: {}", _names(too_low), warning)
+        yield say("{} This concerns {}.", warning, _names(too_low))
 
 
-def assumptions(building: Building, findings: Sequence[Finding]) -> Iterator[str]:
-    """Yield every warning about the assumptions and questionable inputs behind `findings`.
-
-    Each warning is a text for the user, which names or counts the members concerned. Findings that
-    have no results are ignored.
-    """
-    findings = [finding for finding in findings if finding.results]
-    owners = dict.fromkeys(finding.owner for finding in findings)
-    spans = [owner for owner in owners if isinstance(owner, Span)]
-    yield from frame_warnings(building.frame)
-    yield from _about_spans(building, spans)
-
+def _about_the_joints(building: Building, findings: Sequence[Finding]) -> Iterator[str]:
+    """Yield a warning if a joint in `findings` may be of weaker concrete than it is taken to be."""
     of_weaker_concrete = []
     for finding in findings:
         joint = finding.owner
@@ -250,14 +250,41 @@ def assumptions(building: Building, findings: Sequence[Finding]) -> Iterator[str
             _names(of_weaker_concrete),
         )
 
-    yield from _about_the_table(spans)
-    yield from _about_the_shears(building, findings)
-    yield from _about_walls(findings)
 
-    unsolved = [finding for finding in findings if finding.unsolved]
+def _spans_of(findings: Sequence[Finding]) -> list[Span]:
+    """Return each beam, column and storey of a wall for which one of `findings` has results."""
+    owners = dict.fromkeys(finding.owner for finding in findings if finding.results)
+    return [owner for owner in owners if isinstance(owner, Span)]
+
+
+def unsolved_warnings(findings: Sequence[Finding]) -> Iterator[str]:
+    """Yield a warning if any of `findings` has samples that the solver could not solve."""
+    unsolved = [finding for finding in findings if finding.results and finding.unsolved]
     if unsolved:
         yield say(
             "Up to {} samples were not solved, and count as failures, in: {}.",
             max(finding.unsolved for finding in unsolved),
             _names(finding.owner for finding in unsolved),
         )
+
+
+def grave_assumptions(building: Building, findings: Sequence[Finding]) -> Iterator[str]:
+    """Yield the warnings about inputs and assumptions that may make `findings` look too safe.
+
+    Each names the members concerned. Findings that have no results are ignored.
+    """
+    findings = [finding for finding in findings if finding.results]
+    spans = _spans_of(findings)
+    squat = [span for span in spans if span.kind != "wall" and _is_squat(building, span)]
+    if squat:
+        yield building.options.squat_warning(_names(squat))
+    yield from _about_the_shears(building, findings)
+    yield from _about_the_table(spans)
+    yield from _about_the_joints(building, findings)
+    yield from _about_walls(findings)
+
+
+def other_assumptions(building: Building, findings: Sequence[Finding]) -> Iterator[str]:
+    """Yield the warnings on how the frame was put together, and on the loads that were assumed."""
+    yield from frame_warnings(building.frame)
+    yield from _about_spans(building, _spans_of(findings))

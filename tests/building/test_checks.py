@@ -316,7 +316,8 @@ def test_a_joint_takes_the_columns_shear_of_the_analysis_if_its_code_does(tmp_pa
 def test_a_joint_that_passes_by_an_assumed_shear_is_named(tmp_path):
     """Its bars give 1,155 kN, and it can take 1,109."""
     result = run(tmp_path, two_bays(width=450, height=450), samples=200)
-    assert "from the beams' moments: b1." in said(result) and "one axial load" in said(result)
+    assert "from the beams' moments: over Cb (1)." in said(result)
+    assert "one axial load" in said(result)
 
 
 def test_any_failure_of_one_check_is_that_check(tmp_path):

@@ -2,7 +2,8 @@
 
 import pytest
 
-from rcrisk.studies.building.verdict import names_of, verdict
+from rcrisk.studies.building.names import names_of
+from rcrisk.studies.building.verdict import verdict
 from tests.building.frames import BEAM, row, run
 
 pytestmark = pytest.mark.xdist_group("building")
@@ -32,5 +33,8 @@ def test_one_member_is_not_spoken_of_as_many(tmp_path, beam, one, two):
 
 
 def test_names_are_in_the_order_of_their_letters_and_then_of_their_numbers():
-    things = [{"name": name, "storey": "", "over": None} for name in ("S1", "B10", "KB1", "B2")]
+    things = [
+        {"name": name, "storey": "", "over": None, "member": "beam"}
+        for name in ("S1", "B10", "KB1", "B2")
+    ]
     assert names_of(things) == "B2, B10, KB1, S1"

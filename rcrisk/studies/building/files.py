@@ -53,6 +53,25 @@ def _storey_rows(summary: BuildingSummary) -> list[Json]:
     return rows
 
 
+def _rule_rows(summary: BuildingSummary) -> list[Json]:
+    """Return the rows of the sheet "detailing": each member's breaches, as drawn and as revised."""
+    rows: list[Json] = []
+    for name, outcome in (("as it is", summary["building"]), ("revised", summary["revised"])):
+        for rule in outcome["broken_rules"] if outcome else []:
+            for member in rule["members"]:
+                rows.append(
+                    {
+                        "building": name,
+                        "name": member["name"],
+                        "storey": member["storey"],
+                        "member": member["member"],
+                        "row": member["row"],
+                        "broken rule": " ".join(member["findings"]),
+                    }
+                )
+    return rows
+
+
 def _clause_rows(summary: BuildingSummary) -> list[Json]:
     """Return the rows of the sheet "clauses": the code's clause for each quantity of each check."""
     rows: list[Json] = []
@@ -77,9 +96,10 @@ def files_of(
         Sheet("proposals", proposals, rounded=True),
         Sheet("effects", _effect_rows(summary["proposals"]), rounded=True),
         Sheet("checks", checks, rounded=True),
-        Sheet("directions and senses", sways, rounded=True),
+        Sheet("directions and senses", list(map(_flat, sways)), rounded=True),
         Sheet("storeys", _storey_rows(summary), rounded=True),
         Sheet("not checked", list(map(_flat, summary["not_checked"])), rounded=True),
+        Sheet("detailing", _rule_rows(summary)),
         Sheet("clauses", _clause_rows(summary)),
         *as_read,
     ]

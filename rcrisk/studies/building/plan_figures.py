@@ -215,6 +215,8 @@ def plan_figures(plans: Sequence[Plan], checks: Sequence[Json], target: float) -
     note = say(
         "Lines are beams and walls, squares the columns under this floor, and discs the joints."
     )
+    if any(plan["secondary"] for plan in plans):
+        note += " " + say("Thin lines are beams that sway does not bend.")
     figures = []
     for number, plan in enumerate(plans, 1):
         title = say("Storey {}", plan["storey"]) if plan["storey"] else say("Plan")

@@ -8,13 +8,17 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from operator import attrgetter
 
+from rcrisk.base.names import merged
+from rcrisk.building.broken_rules import Breach, by_rule
 from rcrisk.building.building import Building
 from rcrisk.building.check import CHECKS
 from rcrisk.building.checking import Checker, Subject
+from rcrisk.building.code_reasons import code_reasons
 from rcrisk.building.findings import FINDING_STATUSES, Finding, SwayResult, chance_of_any, severity
 from rcrisk.building.proposals import Effect, Proposal
 from rcrisk.building.storeys import StoreyFinding, storey_findings
 from rcrisk.frame.frame import Frame
+from rcrisk.frame.pieces import Piece
 from rcrisk.frame.plan import nodes_in_plan
 from rcrisk.frame.spans import Joint, Span
 from rcrisk.frame.unformed import unformed_joints
@@ -51,15 +55,16 @@ def by_urgency(findings: Mapping[Subject, Finding], target: float) -> list[Subje
     return sorted(findings, key=urgency)
 
 
-def check_record(finding: Finding, target: float) -> Json:
+def check_record(finding: Finding, target: float, index: int) -> Json:
     """Return the stored record of one check of one span or joint: a row of checks.csv.
 
     The probability is that of the direction and sense of sway in which failure is likeliest. The
     code's check is that of the sway in which it is worst, which may be a different sway. The status
-    compares the probability with `target`.
+    compares the probability with `target`. `index` is the record's place in the summary's `checks`.
 
     A check that could not be completed has `reasons`, and its `probability` is None. Any
-    probability found with assumed values is stored as `provisional`.
+    probability found with assumed values is stored as `provisional`. A check that was made has
+    `code_reasons`, which say why it fails the code's check, and are empty if it passes.
     """
     record: Json = {
         **_named(finding.owner),
@@ -70,16 +75,18 @@ def check_record(finding: Finding, target: float) -> Json:
     if finding.reasons:
         record["provisional"] = finding.probability if finding.results else None
         record["overloaded"] = finding.overloaded
+        record["secondary"] = isinstance(finding.owner, Span) and finding.owner.is_secondary
         record["reasons"] = finding.reasons
-        return record
+        return record | {"index": index}
     worst = max(finding.results, key=lambda result: severity(result.code))
     record |= _chance_and_situation(finding.likeliest)
     record["code_direction"] = worst.situation.direction
     record["code_sense"] = worst.situation.sense
     record |= worst.code.facts()
+    record["code_reasons"] = code_reasons(worst.code, record["member"])
     if isinstance(finding.owner, Span):
         record["length"] = finding.owner.length
-    return record
+    return record | {"index": index}
 
 
 def sway_records(findings: Sequence[Finding]) -> list[Json]:
@@ -95,6 +102,7 @@ def sway_records(findings: Sequence[Finding]) -> list[Json]:
                     "check": finding.check,
                     **_chance_and_situation(result),
                     **result.code.facts(),
+                    "code_reasons": code_reasons(result.code, _named(finding.owner)["member"]),
                     "unsolved": result.unsolved,
                 }
             )
@@ -107,13 +115,23 @@ def not_checked_records(frame: Frame, checks: Sequence[Json]) -> list[Json]:
     First come those of the stored `checks` whose status is "not_checked", and then the joints that
     could not be formed from the member table.
     """
-    keys = ("name", "storey", "member", "over", "check", "provisional", "reasons")
+    keys = (
+        "name",
+        "storey",
+        "member",
+        "over",
+        "check",
+        "provisional",
+        "reasons",
+        "secondary",
+        "index",
+    )
     records = []
     for check in checks:
         if check["status"] == "not_checked":
             records.append({key: check[key] for key in keys})
     for joint in dict.fromkeys(unformed_joints(frame)):
-        known = {"name": joint.name, "storey": joint.storey, "member": "joint"}
+        known = {"name": joint.name, "storey": joint.storey, "member": "joint", "secondary": False}
         records.append(dict.fromkeys(keys) | known | {"reasons": [joint.reason]})
     return records
 
@@ -140,11 +158,52 @@ def _storey_record(storey: StoreyFinding) -> stored.Storey:
     )
 
 
-def outcome_of(checker: Checker, findings: Sequence[Finding]) -> stored.Outcome:
-    """Return the whole building's results: the chance of any failure, the counts and the storeys.
+def broken_rule_records(
+    breaches: Sequence[Breach], findings: Sequence[Finding], first_rows: Mapping[Piece, int]
+) -> list[stored.BrokenRule]:
+    """Return a record of each rule of detailing that is broken, the gravest first.
 
-    `findings` are those of the checker's building in its current state, before or after revision.
-    Checks that are waived or incomplete do not count towards the probabilities of any failure.
+    `findings` must be in the order of the summary's `checks`. `first_rows` has the number of each
+    member's first row in the table.
+    """
+    checks_of = defaultdict(list)
+    for index, finding in enumerate(findings):
+        if isinstance(finding.owner, Span):
+            for piece in finding.owner.pieces:
+                checks_of[piece].append(index)
+
+    rules = []
+    for of_one_rule in by_rule(breaches):
+        members: dict[Piece, stored.RuleBreaker] = {}
+        for piece, sentence, _ in of_one_rule:
+            if piece not in members:
+                members[piece] = stored.RuleBreaker(
+                    name=piece.name,
+                    storey=piece.storey,
+                    member=piece.kind or None,
+                    over=None,
+                    row=first_rows[piece],
+                    findings=[],
+                    checks=checks_of[piece],
+                )
+            members[piece]["findings"].append(sentence)
+        rule = merged([breach.sentence for breach in of_one_rule])
+        rules.append(stored.BrokenRule(rule=rule, members=list(members.values())))
+    return rules
+
+
+def outcome_of(
+    checker: Checker,
+    findings: Sequence[Finding],
+    *,
+    expected: dict[str, float],
+    broken_rules: list[stored.BrokenRule],
+) -> stored.Outcome:
+    """Return the whole building's results: its failures, its counts, its rules and its storeys.
+
+    `findings` are those of the checker's building in its current state, before or after revision,
+    as are the `expected` number of failures of each kind and the `broken_rules`. Checks that are
+    waived or incomplete do not count towards the probabilities of any failure.
     """
     building = checker.building
     samples = building.samples.count
@@ -168,6 +227,9 @@ def outcome_of(checker: Checker, findings: Sequence[Finding]) -> stored.Outcome:
     return stored.Outcome(
         any_failure=any_failure,
         by_check=by_check,
+        expected_failures=sum(expected.values()),
+        expected_by_check=expected,
+        broken_rules=broken_rules,
         counts=counts,
         storeys=[_storey_record(storey) for storey in storey_findings(checker)],
     )
@@ -202,11 +264,14 @@ def clauses_of(building: Building, outcome: stored.Outcome) -> dict[str, dict[st
     return clauses
 
 
-def proposal_record(proposal: Proposal, target: float) -> stored.Proposal:
+def proposal_record(
+    proposal: Proposal, target: float, indices: Mapping[tuple[str, Span | Joint], int]
+) -> stored.Proposal:
     """Return the stored record of a proposed change, with its effects on the checks nearby.
 
     Each effect's "after" is with *all* the building's proposals applied, not this proposal alone.
-    `target` is the probability of failure that decides each status.
+    `target` is the probability of failure that decides each status. `indices` has each check's
+    place in the summary's `checks`, by its kind and its span or joint.
     """
 
     def effect_record(effect: Effect) -> stored.Effect:
@@ -214,6 +279,7 @@ def proposal_record(proposal: Proposal, target: float) -> stored.Proposal:
         return stored.Effect(
             **_named(effect.before.owner),
             check=effect.before.check,
+            index=indices[effect.before.check, effect.before.owner],
             before=effect.before.probability,
             after=effect.after.probability,
             status=effect.after.status(target),

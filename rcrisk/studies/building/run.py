@@ -4,9 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from rcrisk.base.errors import listed
 from rcrisk.base.language import say
-from rcrisk.building.assumptions import assumptions
+from rcrisk.building.broken_rules import Breach, breaches
 from rcrisk.building.building import Building
 from rcrisk.building.checking import Checker, Subject
 from rcrisk.building.findings import Finding
@@ -18,10 +17,9 @@ from rcrisk.frame.spans import Span
 from rcrisk.inputs.config.loading import Config, Source, located, read_config
 from rcrisk.inputs.sheets.data_frames import TableArgument, TableSource, table_source
 from rcrisk.inputs.sheets.table import refuse
-from rcrisk.inputs.tables.pieces import MemberTable, read_member_table, unused_column_warnings
-from rcrisk.inputs.tables.row_warnings import merge_row_warnings, warnings_of_row
+from rcrisk.inputs.tables.cells import is_in_span
+from rcrisk.inputs.tables.pieces import MemberTable, read_member_table
 from rcrisk.inputs.tables.schedule import Schedule
-from rcrisk.members.readings import notes_with_members
 from rcrisk.reporting.summaries.common import Json
 from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.machine import Machine
@@ -29,13 +27,16 @@ from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.solving.effort import solving_seconds
 from rcrisk.solving.monte_carlo import Progress
 from rcrisk.studies.building import records
+from rcrisk.studies.building.expected import expected_by_check
 from rcrisk.studies.building.files import files_of
 from rcrisk.studies.building.revised_table import revised_sheet
 from rcrisk.studies.building.summary import BuildingDetails, BuildingSummary, Outcome, Proposal
+from rcrisk.studies.building.warnings import building_warnings, hinges_by_piece
 from rcrisk.studies.result import Result, make_result, repeat_on_table
 from rcrisk.studies.shared.as_read import as_read_sheets, members_as_read
 from rcrisk.studies.shared.batch import refuse_shared_means
 from rcrisk.studies.shared.engines import how_it_ran, on_either_engine
+from rcrisk.studies.shared.sampled_means import heading_warnings, sampled_means
 
 DEFAULT_SAMPLES = 10_000
 MOST_DEFAULT_SAMPLES = 100_000
@@ -46,7 +47,6 @@ MOST_DRAWS = 100_000_000  # the limit on members x samples; each takes about 20 
 # The strong-column check counts failing samples. To compare its probability with the target, the
 # samples must be enough to expect at least this number of failures at the target probability.
 _LEAST_FAILURES = 10
-_MOST_NOTES = 20  # the most notes on how members were read that become warnings
 # The number of samples that keeps a GPU busy, given that it solves one section at a time.
 _SAMPLES_TO_FILL_GPU = 2**15
 _SECTIONS_PER_HINGE = 4  # an estimate, for a member end's directions of bending and axial loads
@@ -120,25 +120,6 @@ def _building(config: Config, table: MemberTable, machine: Machine) -> Building:
         return Building(frame=frame, options=options, code=config.settings.code, samples=samples)
 
 
-def _reading_warnings(config: Config, schedule: Schedule, sampler: str | None) -> Iterator[str]:
-    """Yield the warnings about how the table was read, and about settings that were not used."""
-    settings = config.settings
-    yield from schedule.table.warnings
-    yield from unused_column_warnings(schedule)
-    about_rows = []
-    for hinge in schedule.hinges:
-        for row in hinge.rows:
-            about_rows += warnings_of_row(config, row, [hinge.config.member])
-    yield from merge_row_warnings(about_rows)
-    yield from notes_with_members(schedule.notes(all_warnings=True), _MOST_NOTES)
-    yield from settings.building.model_warnings()
-    unused = settings.given("reliability", "sweep", "cyclic", "hinge")
-    if sampler not in (None, "random"):
-        unused.append("simulation.sampler")
-    if unused:
-        yield say("These settings are not used in a building's check: {}.", listed(unused))
-
-
 def _sample_warnings(building: Building) -> Iterator[str]:
     """Yield a warning if the samples are too few to compare a counted probability with the target.
 
@@ -196,8 +177,39 @@ class _Revision(NamedTuple):
     outcome: Outcome | None  # None if nothing needed a change
 
 
+def _breaches(building: Building, table: MemberTable) -> list[Breach]:
+    """Return every breach of a rule of detailing by the building's current sections."""
+    unframed = {}
+    for piece, hinges in hinges_by_piece(table).items():
+        if not piece.drawn_ends:
+            at_ends = [hinge for hinge in hinges if not is_in_span(hinge.rows[0])]
+            unframed[piece] = [hinge.config.member for hinge in at_ends]
+    return breaches(building, unframed)
+
+
+def _outcome(
+    checker: Checker,
+    table: MemberTable,
+    findings: Sequence[Finding],
+    broken: Sequence[Breach],
+    expected: dict[str, float],
+) -> Outcome:
+    """Return the overall results of the checker's building in its current state.
+
+    `findings` are in the order of the summary's `checks`. `broken` are the breaches of rules of
+    detailing, and `expected` has the expected number of failures of each kind.
+    """
+    first_rows = {piece: rows[0].number for piece, rows in table.rows_of.items()}
+    rules = records.broken_rule_records(broken, findings, first_rows)
+    return records.outcome_of(checker, findings, expected=expected, broken_rules=rules)
+
+
 def _revision(
-    checker: Checker, before: dict[Subject, Finding], checks: dict[Subject, Json], step: _Steps
+    checker: Checker,
+    table: MemberTable,
+    before: dict[Subject, Finding],
+    checks: dict[Subject, Json],
+    step: _Steps,
 ) -> _Revision:
     """Find changes for the checks that miss the target or fail the code, and check the result.
 
@@ -214,11 +226,19 @@ def _revision(
     for subject, finding in after.items():
         checks[subject]["revised_probability"] = None if finding.reasons else finding.probability
         checks[subject]["revised_status"] = finding.status(target)
-    proposals = proposals_of(checker, before, after)
-    return _Revision(
-        proposals=[records.proposal_record(proposal, target) for proposal in proposals],
-        outcome=records.outcome_of(checker, list(after.values())),
+
+    indices = {(check.name, owner): index for index, (check, owner) in enumerate(checks)}
+    proposals = []
+    for proposal in proposals_of(checker, before, after):
+        proposals.append(records.proposal_record(proposal, target, indices))
+    outcome = _outcome(
+        checker,
+        table,
+        findings=[after[subject] for subject in checks],
+        broken=_breaches(checker.building, table),
+        expected=expected_by_check(checks.values(), revised=True),
     )
+    return _Revision(proposals=proposals, outcome=outcome)
 
 
 @on_either_engine
@@ -253,6 +273,9 @@ def check_building(
     target = building.target
     # The proposals go through the checks about twice more.
     step = _Steps(progress, total=len(checker.subjects) * (3 if proposals else 1))
+    reading = schedule.table.findings()
+    doubts = [*reading["doubts"], *_sample_warnings(building)]
+    means = sampled_means(hinge.config.member for hinge in schedule.hinges)
 
     with Stopwatch() as watch:
         before = {}
@@ -262,15 +285,24 @@ def check_building(
         subjects = records.by_urgency(before, target)
         findings = [before[subject] for subject in subjects]
         _require_some_check(findings, source)
-        outcome = records.outcome_of(checker, findings)
-        assumed = list(assumptions(building, findings))
-        checks = {subject: records.check_record(before[subject], target) for subject in subjects}
+        checks = {}
+        for index, subject in enumerate(subjects):
+            checks[subject] = records.check_record(before[subject], target, index)
+        broken = _breaches(building, members)
+        outcome = _outcome(checker, members, findings, broken, expected_by_check(checks.values()))
+        warnings = building_warnings(
+            config=base,
+            table=members,
+            building=building,
+            findings=findings,
+            breaches=broken,
+            doubts=[*doubts, *heading_warnings(reading["columns"], means)],
+            sampler=as_given.written("simulation.sampler"),
+        )
         revision = _Revision(proposals=[], outcome=None)
         if proposals:
-            revision = _revision(checker, before, checks, step)
+            revision = _revision(checker, members, before, checks, step)
 
-    reading = schedule.table.findings()
-    about_samples = list(_sample_warnings(building))
     summary: BuildingSummary = {
         "count": len(members.pieces),
         "secondary": sum(span.is_secondary for span in building.frame.spans),
@@ -285,7 +317,8 @@ def check_building(
         "proposals": revision.proposals,
         "not_checked": records.not_checked_records(building.frame, list(checks.values())),
         "clauses": records.clauses_of(building, outcome),
-        "table": {**reading, "doubts": reading["doubts"] + about_samples},
+        "table": {**reading, "doubts": doubts},
+        "sampled_means": means,
         **how_it_ran(machine, watch),
     }
     command = ["building", str(source), "--config", "config.yaml"]
@@ -304,6 +337,4 @@ def check_building(
         if proposals
         else None,
     )
-    sampler = as_given.written("simulation.sampler")
-    warnings = [*about_samples, *assumed, *_reading_warnings(base, schedule, sampler)]
     return make_result("building", base.resolved_as_base(), warnings, summary, details, files)

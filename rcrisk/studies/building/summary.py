@@ -1,6 +1,7 @@
 """The stored results of `rcrisk building`.
 
-Every probability is of failure given that the hinges form. `records.py` makes these records.
+Every probability is of failure given that the hinges form. `records.py` makes these records, and
+`older_results.py` adds to those of earlier releases the keys that they lack.
 """
 
 from typing import NotRequired, TypedDict
@@ -31,15 +32,6 @@ class Storey(TypedDict):
     reason: str | None  # why the storey is not checked; None if it is
 
 
-class Outcome(TypedDict):
-    """The overall results of a building, either as drawn or with all the proposals applied."""
-
-    any_failure: Chance | None  # that at least one check fails; None if no check was made
-    by_check: dict[str, float]  # for each kind of check, the probability that any of them fails
-    counts: dict[str, dict[str, int]]  # of checks, by their kind and then by their status
-    storeys: list[Storey]  # from the lowest up if the members have coordinates, else as listed
-
-
 class Named(TypedDict):
     """The keys that tell which member or joint a record is about."""
 
@@ -49,10 +41,39 @@ class Named(TypedDict):
     over: str | None  # for a joint, the name of the column under it
 
 
+class RuleBreaker(Named):
+    """A member that breaks a rule of detailing."""
+
+    row: int  # the number of its first row in the table, which tells it from others of its name
+    findings: list[str]  # sentences with its own figures; its two ends may differ
+    checks: list[int]  # the indices of its checks in the summary's `checks`
+
+
+class BrokenRule(TypedDict):
+    """A rule of detailing, with the members that break it."""
+
+    rule: str  # a sentence, with the range of the members' figures
+    members: list[RuleBreaker]
+
+
+class Outcome(TypedDict):
+    """The overall results of a building, either as drawn or with all the proposals applied."""
+
+    any_failure: Chance | None  # that at least one check fails; None if no check was made
+    by_check: dict[str, float]  # for each kind of check, the probability that any of them fails
+    expected_failures: float  # the sum of the probabilities of the checks that count
+    expected_by_check: dict[str, float]  # that sum for each kind of check
+    broken_rules: NotRequired[list[BrokenRule]]  # the gravest first; absent from the results of 0.2
+    # Beams that sway does not bend are among those "not_checked".
+    counts: dict[str, dict[str, int]]  # of checks, by their kind and then by their status
+    storeys: list[Storey]  # from the lowest up if the members have coordinates, else as listed
+
+
 class Effect(Named):
     """The probability of one check before any change, and with all the proposals applied."""
 
     check: str  # its kind, such as beam_shear
+    index: int  # its place in the summary's `checks`
     before: float  # the probability of failure
     after: float
     status: str  # after the change
@@ -93,7 +114,9 @@ class BuildingSummary(Summary):
     checks: list[Json]
     clauses: dict[str, dict[str, str]]  # by the kind of check, and then by the quantity
     building: Outcome  # as drawn
-    not_checked: list[Json]  # each with its `reasons`, and any `provisional` probability
+    # Each has its `reasons`, any `provisional` probability, its `index` in `checks` if it is there,
+    # and `secondary`, which is true of a beam that sway does not bend.
+    not_checked: list[Json]
     proposals: list[Proposal]
     revised: Outcome | None  # with all the proposals; None if none was made
     added_steel: float  # kg, for all the proposals

@@ -1,81 +1,20 @@
-"""The sentences that open a building's report, and the words for its members and checks."""
+"""The sentences that open a building's report: what fails, what cures it, and the limits."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any, Literal, TypeVar
+from collections import Counter
+from collections.abc import Iterator
+from typing import Literal
 
 from rcrisk.base.errors import listed
-from rcrisk.base.keys.words import natural_order
-from rcrisk.base.language import say
-from rcrisk.reporting.page import BLANK, count, percent, rough_chance
-from rcrisk.reporting.parts import assumptions, reading
-from rcrisk.studies.building.summary import BuildingSummary, Outcome
+from rcrisk.base.language import say, translate_stored
+from rcrisk.reporting.page import count, rough_chance
+from rcrisk.reporting.parts import assumptions, reading, sampled_means
+from rcrisk.studies.building.names import MOST_NAMES, check_name, names_of
+from rcrisk.studies.building.summary import BuildingSummary, Outcome, RuleBreaker
+from rcrisk.studies.building.wording import failures_text, sampled_chance
 
-_MOST_NAMES = 6  # in one sentence or cell; the rest are counted
-_Item = TypeVar("_Item")
-
-
-def grouped(items: Iterable[_Item], key: Callable[[_Item], object]) -> list[list[_Item]]:
-    """Return `items` in groups with equal `key(item)`, ordered by each key's first appearance."""
-    groups: dict[object, list[_Item]] = {}
-    for item in items:
-        groups.setdefault(key(item), []).append(item)
-    return list(groups.values())
-
-
-def check_name(name: str | None) -> str:
-    """Return the report's words for a kind of check, such as "beam shear" for `beam_shear`.
-
-    A `name` of None means a joint that could not be formed, and gives "joint".
-    """
-    words = {
-        "beam_shear": say("beam shear"),
-        "column_shear": say("column shear"),
-        "wall_shear": say("wall shear"),
-        "strong_column": say("column hinges first"),
-        "joint_shear": say("joint shear"),
-        None: say("joint"),
-    }
-    return words.get(name) or str(name).replace("_", " ")
-
-
-def sampled_chance(probability: float | None) -> str:
-    """Return a sampled probability as text, or only a bound on it if it is very near 0 or 1.
-
-    The bounds are "< 0.01 %" and "> 99 %", since a finite number of samples cannot show that an
-    event is impossible or certain. None gives a blank.
-    """
-    if probability is None:
-        return BLANK
-    if 1e-4 <= probability <= 0.99:
-        return rough_chance(probability)
-    if probability < 0.5:
-        return f"< {percent('0.01')}"
-    return f"> {percent('99')}"
-
-
-def name_of(record: Mapping[str, Any]) -> str:
-    """Return the name under which the report shows the member or joint of a stored `record`.
-
-    A joint is named after the column under it, as in "over C6".
-    """
-    if record["over"]:
-        return say("over {}", record["over"])
-    return record["name"]
-
-
-def names_of(records: Iterable[Mapping[str, Any]], most: int = _MOST_NAMES) -> str:
-    """Return the members of `records` as text, each once with its storeys: "B2 (1, 2), B10 (1)".
-
-    Names beyond the first `most` are only counted.
-    """
-    storeys_of: dict[str, set[str]] = {}
-    for record in records:
-        storeys_of.setdefault(name_of(record), set()).add(record["storey"])
-    names = []
-    for name in sorted(storeys_of, key=natural_order):
-        storeys = sorted(storeys_of[name] - {""}, key=natural_order)
-        names.append(f"{name} ({', '.join(storeys)})" if storeys else name)
-    return listed(names, most)
+# From this probability of any failure up, it hardly tells a poor building from a very poor one, and
+# the expected number of failures takes its place.
+_NEARLY_CERTAIN = 0.9
 
 
 def _count_of(outcome: Outcome, *statuses: str) -> int:
@@ -84,6 +23,11 @@ def _count_of(outcome: Outcome, *statuses: str) -> int:
     for counts in outcome["counts"].values():
         total += sum(counts[status] for status in statuses)
     return total
+
+
+def _any_failure(outcome: Outcome) -> float:
+    """Return the probability that any check fails in `outcome`, or 0 if no check was made."""
+    return outcome["any_failure"]["probability"] if outcome["any_failure"] else 0.0
 
 
 def _storeys_over(
@@ -125,18 +69,81 @@ def _against_target(summary: BuildingSummary, checks_made: int) -> str:
     )
 
 
-def _about_checks(summary: BuildingSummary) -> Iterator[str]:
-    """Yield the verdict's sentences on the checks of the building as drawn, the gravest first."""
+def _expected_failures(outcome: Outcome) -> str:
+    """Return the sentence on how many checks are expected to fail, the commonest kind first."""
+    expected = outcome["expected_by_check"]
+    by_kind = []
+    for check in sorted(expected, key=lambda check: expected[check], reverse=True):
+        by_kind.append(f"{check_name(check)}: {failures_text(expected[check])}")
+    return say(
+        "Given that the hinges form, the expected number of brittle failures is {} ({}).",
+        failures_text(outcome["expected_failures"]),
+        "; ".join(by_kind),
+    )
+
+
+def _about_failures(summary: BuildingSummary, checks_made: int) -> Iterator[str]:
+    """Yield the sentences on the probabilities of the building as drawn.
+
+    If some failure is nearly certain, the expected number of failures leads.
+    """
     outcome = summary["building"]
-    overloaded = [check for check in summary["checks"] if check.get("overloaded")]
-    if overloaded:
-        names = names_of(overloaded)
-        yield say("At design strengths these members cannot carry their axial load: {}.", names)
-
-    checks_made = _count_of(outcome, "misses", "fails_code", "ok")
+    is_nearly_certain = _any_failure(outcome) >= _NEARLY_CERTAIN
+    if is_nearly_certain:
+        yield _expected_failures(outcome)
     yield _against_target(summary, checks_made)
+    if outcome["any_failure"] and not is_nearly_certain:
+        yield say(
+            "Given that the hinges form, the probability of any brittle failure among the checks "
+            "made is {}, and the expected number of failures is {}.",
+            sampled_chance(_any_failure(outcome)),
+            failures_text(outcome["expected_failures"]),
+        )
 
-    unchecked = len(summary["not_checked"])
+
+def _members_breaking_rules(outcome: Outcome) -> list[RuleBreaker]:
+    """Return a record of each member that breaks any rule of detailing in `outcome`."""
+    members = {}
+    for rule in outcome.get("broken_rules", []):
+        for member in rule["members"]:
+            members[member["row"]] = member
+    return list(members.values())
+
+
+def _about_the_code(summary: BuildingSummary, checks_made: int) -> Iterator[str]:
+    """Yield the sentences on the code's own checks, and on its rules of detailing."""
+    outcome = summary["building"]
+    failing = [check for check in summary["checks"] if check.get("passes") is False]
+    if failing:
+        reasons = Counter(reason for check in failing for reason in check["code_reasons"][:1])
+        by_reason = [f"{translate_stored(reason)}: {n}" for reason, n in reasons.most_common()]
+        figures = f"{len(failing)} ({'; '.join(by_reason)})" if by_reason else len(failing)
+        yield say("Checks that fail the code's own rule: {}.", figures)
+
+    if "broken_rules" not in outcome:  # earlier releases did not count them
+        if checks_made and not failing:
+            yield say(
+                "No check fails the code's demands on strength. Any broken rules of detailing are "
+                "among the warnings."
+            )
+    elif outcome["broken_rules"]:
+        members = _members_breaking_rules(outcome)
+        yield say(
+            "Rules of detailing that are broken: {}. Members that break them: {}, namely {}.",
+            len(outcome["broken_rules"]),
+            len(members),
+            names_of(members, most=3),
+        )
+        if checks_made and not failing:
+            yield say("No check fails the code's demands on strength.")
+    elif checks_made and not failing:
+        yield say("All the checks that were made pass the code's own rules.")
+
+
+def _about_the_unchecked(summary: BuildingSummary) -> Iterator[str]:
+    """Yield the sentences on the checks that could not be made, and on beams that need none."""
+    not_bent = sum(record["secondary"] for record in summary["not_checked"])
+    unchecked = len(summary["not_checked"]) - not_bent
     if unchecked == 1:
         yield say(
             "One more check could not be made, and does not count as safe. It is listed below."
@@ -146,34 +153,63 @@ def _about_checks(summary: BuildingSummary) -> Iterator[str]:
             "{} more checks could not be made, and do not count as safe. They are listed below.",
             unchecked,
         )
-    if summary["secondary"]:
-        yield say("Among those, beams that sway does not bend: {}.", summary["secondary"])
+    if not_bent:
+        yield say("Joists and cantilevers, which sway does not bend, need no check: {}.", not_bent)
 
-    failing_code = sum(check.get("passes") is False for check in summary["checks"])
-    if failing_code:
-        yield say("Checks that fail the code's own rule: {}.", failing_code)
-    elif checks_made:
-        yield say("All the checks that were made pass the code's own rules.")
 
-    if outcome["any_failure"]:
-        yield say(
-            "Given that the hinges form, the probability of any brittle failure among the checks "
-            "made is {}.",
-            sampled_chance(outcome["any_failure"]["probability"]),
-        )
+def _about_checks(summary: BuildingSummary) -> Iterator[str]:
+    """Yield the verdict's sentences on the checks of the building as drawn, the gravest first."""
+    overloaded = [check for check in summary["checks"] if check.get("overloaded")]
+    if overloaded:
+        names = names_of(overloaded)
+        yield say("At design strengths these members cannot carry their axial load: {}.", names)
+    checks_made = _count_of(summary["building"], "misses", "fails_code", "ok")
+    yield from _about_failures(summary, checks_made)
+    yield from _about_the_code(summary, checks_made)
+    yield from _about_the_unchecked(summary)
 
 
 def _about_storeys(summary: BuildingSummary) -> Iterator[str]:
     """Yield the verdict's sentences on storeys that may form a sway mechanism, each named once."""
     all_hinge = _storeys_over(summary["target"], summary["building"], "probability")
     if all_hinge:
-        names = listed(all_hinge.values(), _MOST_NAMES)
+        names = listed(all_hinge.values(), MOST_NAMES)
         yield say("All the columns may hinge before their beams in these storeys: {}.", names)
     weak_in_sum = _storeys_over(summary["target"], summary["building"], "in_sum")
     only_in_sum = [text for name, text in weak_in_sum.items() if name not in all_hinge]
     if only_in_sum:
-        names = listed(only_in_sum, _MOST_NAMES)
+        names = listed(only_in_sum, MOST_NAMES)
         yield say("The columns may be weaker in sum than their beams in these storeys: {}.", names)
+
+
+def _effect_of_changes(summary: BuildingSummary, revised: Outcome, members: int) -> Iterator[str]:
+    """Yield the sentences on what changing a number of `members` achieves.
+
+    The probability of any failure is given only if it is then no longer nearly certain.
+    """
+    kg = count(round(summary["added_steel"]))
+    before = failures_text(summary["building"]["expected_failures"])
+    after = failures_text(revised["expected_failures"])
+    if members == 1:
+        yield say(
+            "Changing one member, with {} kg more steel, takes the expected number of failures "
+            "from {} to {}.",
+            kg,
+            before,
+            after,
+        )
+    else:
+        yield say(
+            "Changing {} members, with {} kg more steel, takes the expected number of failures "
+            "from {} to {}.",
+            members,
+            kg,
+            before,
+            after,
+        )
+    if _any_failure(revised) < _NEARLY_CERTAIN:
+        probability = sampled_chance(_any_failure(revised))
+        yield say("The probability of any failure is then {}.", probability)
 
 
 def _about_proposals(summary: BuildingSummary) -> Iterator[str]:
@@ -188,25 +224,8 @@ def _about_proposals(summary: BuildingSummary) -> Iterator[str]:
             changed_members.add((proposal["name"], proposal["storey"]))
         else:
             too_small.append(proposal)
-
     if changed_members and revised["any_failure"]:
-        kg = count(round(summary["added_steel"]))
-        probability = sampled_chance(revised["any_failure"]["probability"])
-        if len(changed_members) == 1:
-            yield say(
-                "Changing one member, with {} kg more steel, brings the probability of any failure "
-                "to {}.",
-                kg,
-                probability,
-            )
-        else:
-            yield say(
-                "Changing {} members, with {} kg more steel, brings the probability of any failure "
-                "to {}.",
-                len(changed_members),
-                kg,
-                probability,
-            )
+        yield from _effect_of_changes(summary, revised, len(changed_members))
 
     names = names_of(too_small)
     if len(too_small) == 1:
@@ -214,13 +233,24 @@ def _about_proposals(summary: BuildingSummary) -> Iterator[str]:
     elif too_small:
         yield say("{} checks can be met only with a larger section, at: {}.", len(too_small), names)
     else:
-        yield say("Each check that was made then meets the target, and passes the code's rule.")
+        yield say("Each check that was made then meets the target, and the code's demand on it.")
+    if not changed_members:
+        return
 
-    still_weak = _storeys_over(summary["target"], revised, "in_sum")
-    if changed_members and still_weak:
-        names = listed(still_weak.values(), _MOST_NAMES)
+    if revised.get("broken_rules"):
         yield say(
-            "These storeys may still form a column mechanism, and need larger columns: {}.", names
+            "Rules of detailing that are broken after the changes: {}. Members that break them: "
+            "{}.",
+            len(revised["broken_rules"]),
+            len(_members_breaking_rules(revised)),
+        )
+    elif summary["building"].get("broken_rules"):
+        yield say("No rule of detailing is then broken.")
+    still_weak = _storeys_over(summary["target"], revised, "in_sum")
+    if still_weak:
+        yield say(
+            "These storeys may still form a column mechanism, and need larger columns: {}.",
+            listed(still_weak.values(), MOST_NAMES),
         )
 
 
@@ -263,6 +293,7 @@ def verdict(summary: BuildingSummary) -> list[str]:
         *_about_slabs(summary),
         *_about_assumed_bars(summary),
         *reading.verdict(summary),
+        *sampled_means.verdict(summary.get("sampled_means", [])),
         say(
             "This is not a dynamic analysis: it says nothing of how likely an earthquake is to "
             "form the hinges, or of collapse."
