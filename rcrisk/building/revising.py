@@ -3,7 +3,7 @@
 A cure is the search for the lightest reinforcement with which one check passes. Beams' hoops come
 first, since they raise the beams' M_p and so the moments on joints and columns. Then come the
 columns' longitudinal bars, the columns' hoops, and the walls' horizontal bars. One change can make
-another check fail, so the sequence is repeated, for at most four rounds in all.
+another check fail, so the sequence is repeated until no check is left to try.
 """
 
 from collections import defaultdict
@@ -25,7 +25,9 @@ from rcrisk.frame.spans import Joint, Span
 
 # The checks that have a cure, in the order in which they are cured. Joint shear has no cure.
 _CURED_IN_TURN = (BeamShear, StrongColumn, ColumnShear, WallShear)
-_MOST_ROUNDS = 4  # the largest number of passes through those checks
+# The largest number of passes through those checks. Buildings need two to four. The limit only
+# guards against bars that are enlarged and trimmed in turn.
+_MOST_ROUNDS = 20
 
 
 def spans_by_piece(spans: Sequence[Span]) -> dict[Piece, list[Span]]:
@@ -74,7 +76,7 @@ def _cure_all(
     once for each span or joint that the check applies to.
 
     `incurable` maps each subject whose cure has failed to its finding at that time, and this
-    function adds to it. Such a subject is skipped, unless it is a joint whose members have changed
+    function adds to it. Such a subject is skipped, unless a member that it depends on has changed
     since. At the end, enlarged column bars are reduced again where their joints allow.
     """
     target = checker.building.target
@@ -86,12 +88,9 @@ def _cure_all(
         progress()
         owner = subject.owner
         finding = checker.find(check, owner)
-        if subject in incurable:
-            # New hoops raise the M_p of a joint's columns, so a cure that failed may succeed later.
-            joint_has_changed = isinstance(owner, Joint) and finding is not incurable[subject]
-            if not joint_has_changed:
-                continue
-        if not finding.needs_change(target):
+        # A cure that failed may succeed after a change nearby: a stronger column above a joint
+        # takes moment from the one below, say. The finding is a new one after any such change.
+        if incurable.get(subject) is finding or not finding.needs_change(target):
             continue
 
         _cure(checker, check, owner)

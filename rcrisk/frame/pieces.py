@@ -5,16 +5,18 @@ starts at its foot.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from rcrisk.base.keys.words import join_name
+from rcrisk.frame.legs import Leg, main_web
 from rcrisk.frame.space import NO_OFFSET, Point
 
 if TYPE_CHECKING:  # an import builds a frame with no sections, and must not wait for JAX to load
     from rcrisk.geometry.reinforcement import Group
     from rcrisk.members.covers import BarCentres
     from rcrisk.members.member import Member
+    from rcrisk.members.revisions import HoopSet
 
 SIDES = (0, 1)
 
@@ -71,9 +73,12 @@ class Forces(NamedTuple):
     V_E: float | None = None  # kN, the shear from the earthquake alone
     V_d: float | None = None  # kN, the shear from gravity and the earthquake together
     M_d: float | None = None  # kNm, a wall's bending moment
-    # kN, a column's V_d along the height of its section, and along its width.
+    # kN, a column's or a flanged wall's V_d along the height of its section, and along its width.
     V_d_height: float | None = None
     V_d_width: float | None = None
+    # The M_d in kNm and the V_E in kN that go with a flanged wall's `V_d_width`.
+    M_d_width: float | None = None
+    V_E_width: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +110,8 @@ class Piece:
     # start and the end are named.
     nodes: tuple[Node, ...] = ()
     via: tuple[Node, ...] = ()  # the joints that it names between its ends, even if those have none
-    # The coordinates of the start and the end. A wall's are the two ends of its top edge.
+    # The coordinates of the start and the end. A wall's are the two ends of its top edge, and a
+    # flanged wall's are those of its main web.
     places: tuple[Point, Point] | None = None
     # The vectors from those two points to the solid: to the centre of a column's section, or to the
     # middle of a beam's top face. With none, a beam hangs under its nodes.
@@ -131,8 +137,15 @@ class Piece:
     # number.
     forces_by_case: dict[str | int, Forces] = field(default_factory=dict)
 
-    wall_thickness: float = 0.0  # mm
-    wall_length: float = 0.0  # mm, in plan
+    # The hoops in the joint over a column. None if the table leaves them open or says that there
+    # are none, which `has_no_joint_hoops` tells apart.
+    joint_hoops: "HoopSet | None" = None
+    has_no_joint_hoops: bool = False
+    joint_hoops_problem: str | None = None  # why those hoops could not be read
+
+    wall_thickness: float = 0.0  # mm; of a flanged wall, that of its main web
+    wall_length: float = 0.0  # mm, in plan; likewise
+    legs: tuple[Leg, ...] = ()  # of a flanged wall or a core; a straight wall has none
     wall_height: float | None = None  # mm, of the whole wall, if the table gives it
     horizontal_bars: "Group | None" = None  # a wall's bars, in each of its two curtains
     horizontal_bars_problem: str | None = None  # why those bars could not be read
@@ -157,6 +170,42 @@ class Piece:
         """The two ends of the solid's line, which are the `places` moved by the `offsets`."""
         assert self.places
         return self.places[0].moved(self.offsets[0]), self.places[1].moved(self.offsets[1])
+
+    @property
+    def straight_parts(self) -> list["Piece"]:
+        """The straight walls that fill a flanged wall's solid, one for each of its legs.
+
+        They serve only to find what the wall meets. The section's y runs from the wall's start to
+        its end, with the middle of its main web half way between them. A straight wall, and a wall
+        with no coordinates, is its own only part.
+        """
+        web = main_web(self.legs)
+        if not (web and self.places):
+            return [self]
+        start, end = self.axis
+        middle = start.towards(end, 0.5)
+        along_y = (end.in_plan - start.in_plan) / abs(end.in_plan - start.in_plan)
+        origin = sum(web.centre_line) / 2
+
+        def placed(point: complex) -> Point:
+            """Return where the section's `point`, as x + iy, lies on the wall's top."""
+            shift = (point - origin) * along_y / 1j
+            return middle.moved(Point(shift.real, shift.imag, 0.0))
+
+        parts = []
+        for leg in self.legs:
+            first, last = leg.centre_line
+            parts.append(
+                replace(
+                    self,
+                    places=(placed(first), placed(last)),
+                    offsets=(NO_OFFSET, NO_OFFSET),
+                    wall_thickness=leg.thickness,
+                    wall_length=leg.length,
+                    legs=(),
+                )
+            )
+        return parts
 
     @property
     def has_known_solid(self) -> bool:

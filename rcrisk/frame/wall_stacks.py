@@ -5,11 +5,11 @@ Each storey of a wall is a `Span`, whose `places` are the two ends of its top ed
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, product
 
 from rcrisk.frame.solids import Stretch, hull
 from rcrisk.frame.space import POINT_TOLERANCE, Point, Space
-from rcrisk.frame.spans import IN_LINE_COSINE, Span, cosine
+from rcrisk.frame.spans import IN_LINE_COSINE, Span
 
 # Two storeys of one wall may have their centre lines this far apart, in mm.
 _LARGEST_STEP = 300.0
@@ -17,19 +17,33 @@ _LARGEST_STEP = 300.0
 _LEAST_OVERLAP = 0.5
 
 
-def _mismatch(first: Span, second: Span) -> float | None:
-    """Return by how many mm two storeys of walls differ in plan, or None if they do not line up.
+# The two ends in plan of a straight wall's centre line, as x + iy.
+_Line = tuple[complex, complex]
 
-    The mismatch is the step between their centre lines, and the length that only one of them has.
+
+def _centre_lines(wall: Span) -> list[_Line]:
+    """Return the centre line of a straight wall, or those of a flanged wall's webs."""
+    piece = wall.first_piece
+    parts = piece.straight_parts
+    if len(parts) > 1:
+        parts = [part for part, leg in zip(parts, piece.legs, strict=True) if leg.is_web]
+    return [(part.axis[0].in_plan, part.axis[1].in_plan) for part in parts]
+
+
+def _mismatch(first: _Line, second: _Line) -> float | None:
+    """Return by how many mm two centre lines differ in plan, or None if they do not line up.
+
+    The mismatch is the step between the lines, and the length that only one of them has.
     """
-    assert first.places and second.places
-    start, end = (place.in_plan for place in first.places)
-    if start == end or abs(cosine(first.heading or 0.0, second.heading or 0.0)) < IN_LINE_COSINE:
+    start, end = first
+    if start == end:
         return None
     direction = (end - start) / abs(end - start)
-    ends = [(place.in_plan - start) / direction for place in second.places]
+    ends = [(point - start) / direction for point in second]
     step = abs(ends[0].imag + ends[1].imag) / 2
     own, other = Stretch(0.0, abs(end - start)), Stretch(*sorted(at.real for at in ends))
+    if other.length < IN_LINE_COSINE * abs(ends[1] - ends[0]):
+        return None
     shared = own.overlap(other)
     if step >= _LARGEST_STEP or shared < _LEAST_OVERLAP * min(own.length, other.length):
         return None
@@ -37,15 +51,20 @@ def _mismatch(first: Span, second: Span) -> float | None:
 
 
 def _pairs_by_place(walls: Sequence[Span]) -> list[tuple[Span, Span]]:
-    """Return the pairs of placed `walls` that line up in plan, the best matches first."""
+    """Return the pairs of placed `walls` that line up in plan, the best matches first.
+
+    A flanged wall lines up with another wall if any of its webs does.
+    """
     in_plan = Space[Span]()
+    lines_of = {wall: _centre_lines(wall) for wall in walls}
     ranked = []
     for wall in sorted(walls, key=lambda wall: (wall.wall_top, sorted(wall.places or ()))):
-        corners = [Point(place.x, place.y, 0.0) for place in wall.places or ()]
+        corners = [Point(end.real, end.imag, 0.0) for line in lines_of[wall] for end in line]
         for lower in in_plan.near(*corners):
-            mismatch = _mismatch(lower, wall)
-            if mismatch is not None:
-                rank = round(mismatch / POINT_TOLERANCE), wall.wall_top - lower.wall_top
+            mismatches = [_mismatch(*pair) for pair in product(lines_of[lower], lines_of[wall])]
+            in_line = [mismatch for mismatch in mismatches if mismatch is not None]
+            if in_line:
+                rank = round(min(in_line) / POINT_TOLERANCE), wall.wall_top - lower.wall_top
                 ranked.append((rank, lower, wall))
         in_plan.add(wall, corners, _LARGEST_STEP)
     ranked.sort(key=lambda found: found[0])

@@ -14,6 +14,9 @@ work for the solver:
   far. It is dropped if it misses the target there by more than sampling error can explain.
 - Only then is the choice checked on all the samples, in each situation until one fails.
 
+Hoops do not raise the shear at which a web crushes, so more of them can make a member worse. A
+choice whose M_p is too much for any stirrups rules out those that confine more still.
+
 The hoops that are proposed have always passed that last check in every situation.
 """
 
@@ -25,7 +28,7 @@ from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.building.building import Building
 from rcrisk.building.cures.hoop_choices import hoop_choices
 from rcrisk.building.hinge_zones import EndShear, HingeZoneCheck
-from rcrisk.building.sections import Overloaded
+from rcrisk.building.sections import Change, Overloaded
 from rcrisk.frame.pieces import SIDES, End
 from rcrisk.frame.spans import Span
 from rcrisk.members.member import Member
@@ -117,7 +120,8 @@ class _LeastStirrups:
     def __init__(self, member: Member) -> None:
         """Start with no bounds. `member` is the section whose hoops are to be replaced."""
         self._is_spacing_random = "hoop_spacing" in member.variables.marginals
-        self._too_few: dict[HoopSet, _Stirrups] = {}  # by the hoops that failed
+        # By the hoops that failed. None means that no stirrups would do with their M_p.
+        self._too_few: dict[HoopSet, _Stirrups | None] = {}
 
     def _holds_for(self, failed: HoopSet, hoops: HoopSet) -> bool:
         """Return whether the bound that was found with the hoops `failed` holds for `hoops` too."""
@@ -126,14 +130,22 @@ class _LeastStirrups:
         has_vertical_legs = hoops.legs_vertical >= failed.legs_vertical
         return has_vertical_legs and hoops.legs_horizontal >= failed.legs_horizontal
 
-    def learn(self, hoops: HoopSet, too_few: _Stirrups) -> None:
-        """Add a bound on A_sw / s, given that `too_few` failed with the M_p of `hoops`."""
+    def learn(self, hoops: HoopSet, too_few: _Stirrups | None) -> None:
+        """Add a bound on A_sw / s, given that `too_few` failed with the M_p of `hoops`.
+
+        None means that any stirrups would fail with that M_p.
+        """
         self._too_few[hoops] = too_few
 
     def are_met_by(self, hoops: HoopSet) -> bool:
         """Return whether `hoops` nearly reach every bound on A_sw / s, and so are worth solving."""
         for failed, too_few in self._too_few.items():
-            if self._holds_for(failed, hoops) and not too_few.are_nearly_provided_by(hoops):
+            if not self._holds_for(failed, hoops):
+                continue
+            if too_few is None:
+                if hoops.spacing <= failed.spacing and hoops.diameter >= failed.diameter:
+                    return False
+            elif not too_few.are_nearly_provided_by(hoops):
                 return False
         return True
 
@@ -249,8 +261,7 @@ def _cure_ends(building: Building, check: HingeZoneCheck, span: Span, group: _En
             too_few = _too_few_stirrups([failing], most, _is_enough)
         else:
             too_few = _too_few_stirrups([worst], most, _may_be_enough)
-        if too_few:
-            least.learn(hoops, too_few)
+        least.learn(hoops, too_few)
     # No choice passed, so restore the earlier hoops.
     for end, change in before.items():
         sections.set_change(end, change)
@@ -262,6 +273,21 @@ def cure_with_hoops(building: Building, check: HingeZoneCheck, span: Span) -> No
     To pass is to meet both the code and the target probability in shear. The change is recorded in
     `building.sections`. Ends that have the same hoops change together, and are left as they are if
     they already pass or if no choice does.
+
+    New hoops at one end raise its M_p, and so the shear at the other end, which may then miss
+    again. The ends are therefore taken in turn until neither changes. Hoops only ever get heavier,
+    so that must happen.
     """
-    for group in list(_end_groups(building, span)):
+    groups = list(_end_groups(building, span))
+
+    def proposed() -> list[Change]:
+        """Return the change that is now proposed at each drawn end of the span."""
+        return [building.sections.change_of(end) for end in span.drawn_ends]
+
+    waiting = list(groups)
+    while waiting:
+        group = waiting.pop(0)
+        before = proposed()
         _cure_ends(building, check, span, group)
+        if proposed() != before:
+            waiting = [other for other in groups if other is not group]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from rcrisk.inputs.importing.entry import Cells, Entry
-from rcrisk.inputs.sheets.columns import AT_AN_END, holds_bars_or_hoops, whole_member_column
+from rcrisk.inputs.sheets.columns import AT_AN_END, holds_callouts, whole_member_column
 from rcrisk.reporting.workbook import ASSUMED_COLOUR, TO_FILL, Sheet
 
 # The columns in their order. Those with a * are there even if no member has them.
@@ -14,8 +14,8 @@ _HEADER = """
     cover* cover_to_centre bottom_cover_to_centre
     top_bars* bottom_bars* side_bars* top_second_bars bottom_second_bars ring_bars
     boundary_length boundary_bars web_bars horizontal_bars
-    hoops hoop_diameter* hoop_spacing* legs_vertical* legs_horizontal*
-    case axial* gravity_shear V_E V_d V_d_height V_d_width M_d
+    hoops hoop_diameter* hoop_spacing* legs_vertical* legs_horizontal* joint_hoops
+    case axial* gravity_shear V_E V_d V_d_height V_d_width M_d M_d_width V_E_width
     concrete f_ck* steel f_yk* f_su* f_yw eps_sh eps_su
     length* free_length head_slab direction* start* end* via pinned
     start_x* start_y* start_z* end_x* end_y* end_z*
@@ -100,5 +100,5 @@ def marked_sheet(title: str, records: Sequence[Cells]) -> Sheet:
         colours = dict.fromkeys(assumed, ASSUMED_COLOUR)
         colours.update(dict.fromkeys(_columns_in(record["to_fill"]), TO_FILL))
         fills.append(colours)
-    text_columns = [column for column in header if holds_bars_or_hoops(column)]
+    text_columns = [column for column in header if holds_callouts(column)]
     return Sheet(title, records, fills, text_columns=text_columns)

@@ -257,6 +257,12 @@ FOR_A_BUILDING = {
     "V_d_height": _label(kind="force"),
     "V_d_width": _label(kind="force"),
     "M_d": _label(kind="moment"),
+    "M_d_width": _label(kind="moment"),
+    "V_E_width": _label(kind="force"),
+    "joint_hoops": _label(
+        "joint stirrups, joint ties, joint links, birleşim etriyesi, birleşim bölgesi etriyesi, "
+        "düğüm etriyesi, düğüm noktası etriyesi"
+    ),
     "horizontal_bars": _label("yatay donatı, yatay gövde donatısı"),
     "wall_height": _label("H_w, perde yüksekliği", "length"),
     "eccentricity": _label("dışmerkezlik", "length"),
@@ -441,3 +447,8 @@ def holds_bars_or_hoops(name: str) -> bool:
     if name in AT_AN_END:
         name = AT_AN_END[name].name
     return name in _BARS_AND_HOOPS
+
+
+def holds_callouts(name: str) -> bool:
+    """Return whether a workbook must keep the column `name` as text, lest `8/10` become a date."""
+    return holds_bars_or_hoops(name) or name in ("horizontal_bars", "joint_hoops")

@@ -14,7 +14,9 @@ from rcrisk.base.keys.notation.bars import parse_bars
 from rcrisk.base.keys.words import join_name
 from rcrisk.base.language import say
 from rcrisk.building.settings import SlabSettings
+from rcrisk.frame.legs import legs_of, main_web
 from rcrisk.frame.pieces import SIDES, AxialLoad, Forces, Piece, SectionSize
+from rcrisk.geometry.plan import as_drawn
 from rcrisk.geometry.reinforcement import Group
 from rcrisk.inputs.config.loading import Config
 from rcrisk.inputs.sheets.columns import BUILDING, COORDINATES, ENDS, LOADS
@@ -22,8 +24,10 @@ from rcrisk.inputs.sheets.data_frames import TableSource
 from rcrisk.inputs.sheets.table import Row
 from rcrisk.inputs.tables.cells import is_in_span
 from rcrisk.inputs.tables.drawn_sections import DrawnSections
+from rcrisk.inputs.tables.joint_hoops import read_joint_hoops
 from rcrisk.inputs.tables.placing import (
     cells_of_member,
+    check_main_web,
     check_place,
     is_upright,
     nodes_in,
@@ -184,14 +188,17 @@ def _kind(piece: Piece, first_row: Row, hinges: Sequence[Hinge]) -> str:
 def _check_section(member: Member, row: Row, kind: str) -> None:
     """Raise InputError, naming `row`, if the shear checks cannot be made on a member's section.
 
-    If `kind` is `wall`, the section must be a straight wall. A beam or a column must be a
+    If `kind` is `wall`, the section must be a straight wall, a flanged shape or a polygon. A beam or a column must be a
     rectangle, a tee or a circle, with hoops, and unless it is a circle with both top and bottom
     bars.
     """
     shape = member.settings.section
     if kind == "wall":
-        if shape.name != "wall":
-            raise InputError(f"{row.at}: the shear of a wall is checked only in a straight wall.")
+        if shape.name != "wall" and not shape.free_form:
+            raise InputError(
+                f"{row.at}: the shear of a wall is checked only in a straight wall, a flanged "
+                "shape or a polygon. Give its boundary_length and boundary_bars."
+            )
         return
     if shape.free_form or shape.name == "wall":
         shapes = "a rectangle, a tee or a circle"
@@ -233,6 +240,28 @@ def _read_ends(
         raise InputError(
             f"{first_row.at}: is for the middle of a span. Give the bars at the member's ends."
         )
+
+
+def _read_legs(piece: Piece, row: Row, hinges: Sequence[Hinge]) -> None:
+    """Set the `legs` of a flanged wall, and its main web's sizes. Do nothing for another member.
+
+    Raises InputError if the wall has no webs that can be checked, or if its coordinates do not fit
+    them.
+    """
+    if piece.kind != "wall" or not hinges:
+        return
+    member = hinges[0].config.member
+    shape = member.settings.section
+    if not shape.free_form:
+        return
+    try:
+        legs = legs_of([as_drawn(ring) for ring in shape.plan(member.layout).rings])
+    except ValueError as error:
+        raise InputError(f"{row.at}: {error}") from None
+    check_main_web(replace(piece, legs=legs), row)
+    piece.legs = legs
+    web = main_web(legs) or legs[0]
+    piece.wall_thickness, piece.wall_length = web.thickness, web.length
 
 
 def _missing_data(kind: str, rows: Sequence[Row], base: Config) -> Iterator[str]:
@@ -283,11 +312,14 @@ def _piece(
     if cells.get("horizontal_bars"):
         _read_horizontal_bars(piece, first, cells["horizontal_bars"])
     piece.kind = _kind(piece, first, hinges)
+    if cells.get("joint_hoops"):
+        read_joint_hoops(piece, next(row for row in rows if "joint_hoops" in row.values))
     piece.problem = problem
     try:
         check_place(piece, first, cells)
         read_pins(piece, first, cells.get("pinned", ""))
         if not problem:
+            _read_legs(piece, first, hinges)
             _read_ends(piece, first, hinges, sections)
             piece.missing = list(_missing_data(piece.kind, rows, sections.base))
     except InputError as error:

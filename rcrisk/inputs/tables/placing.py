@@ -8,9 +8,10 @@ from typing import Any
 from rcrisk.base.errors import InputError, shown
 from rcrisk.base.keys import quantities as q
 from rcrisk.base.keys.words import fold, join_name
+from rcrisk.frame.legs import main_web
 from rcrisk.frame.pieces import Node, Piece
 from rcrisk.frame.short_columns import SHORTEST_FREE_LENGTH
-from rcrisk.frame.space import Point
+from rcrisk.frame.space import POINT_TOLERANCE, Point
 from rcrisk.inputs.sheets.columns import COORDINATES, OFFSETS
 from rcrisk.inputs.sheets.table import Row
 
@@ -34,6 +35,7 @@ _OF_THE_MEMBER = (
     "via",
     "pinned",
     "horizontal_bars",
+    "joint_hoops",
     "wall_height",
     "eccentricity",
     *COORDINATES,
@@ -171,6 +173,30 @@ def check_place(piece: Piece, row: Row, cells: dict[str, Any]) -> None:
         if piece.length > 1.01 * apart + 5 or (not piece.length and apart < 1):  # 5 for rounding
             advice = f"its ends are only {apart:.0f} mm apart. Check their units."
             raise InputError(f"{row.place('length')}: is {piece.length:g} mm, but {advice}")
+
+
+def check_main_web(piece: Piece, row: Row) -> None:
+    """Raise InputError unless any coordinates of a flanged wall can be the ends of its main web.
+
+    They may fall short by a leg's thickness, since a model's nodes lie on the flanges' centre lines.
+    """
+    if not (piece.legs and piece.places):
+        return
+    web = main_web(piece.legs)
+    if web is None:
+        raise InputError(
+            f"{row.at}: a wall's coordinates are those of a web along its section's y, and this "
+            "section has none. Draw it with a web upright."
+        )
+    start, end = piece.axis
+    apart = abs(end.in_plan - start.in_plan)
+    thickest = max(leg.thickness for leg in piece.legs)
+    if abs(apart - web.length) > min(thickest, web.length / 2) + POINT_TOLERANCE:
+        raise InputError(
+            f"{row.place('end_x')}: the wall's ends are {apart:.0f} mm apart in plan, but its "
+            f"longest web along the section's height is {web.length:.0f} mm long. Give the ends "
+            "of that web."
+        )
 
 
 def read_pins(piece: Piece, row: Row, typed: str) -> None:

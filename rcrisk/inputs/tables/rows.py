@@ -43,6 +43,8 @@ _OF_ONE_CASE = {
     "V_d_height",
     "V_d_width",
     "M_d",
+    "M_d_width",
+    "V_E_width",
     "demand_M_x",
     "demand_M_y",
     "rotation_demand",
