@@ -1,14 +1,14 @@
 """The config keys for the shear checks, which the `reliability` and `building` blocks share."""
 
 from collections.abc import Iterable, Iterator
-from typing import Annotated, Self
+from typing import Annotated, NamedTuple, Self
 
 from pydantic import model_validator
 
 from rcrisk.base.keys import quantities as q
 from rcrisk.base.keys.blocks import UNSET, Block, Choice, Measured
 from rcrisk.base.language import say
-from rcrisk.codes import biskinis
+from rcrisk.codes import biskinis, joint_strength, wall_strength
 from rcrisk.codes.capacity_rules import Rules, WallShearRules
 from rcrisk.codes.quantities import HigherModes, WallSystem, WallWeb
 from rcrisk.members.random_inputs import RandomNumber
@@ -17,6 +17,10 @@ from rcrisk.members.scatter import Distribution
 ShearForce = Annotated[float, Measured(q.FORCE.from_zero())]
 SystemFactor = Annotated[float, Measured(q.Quantity("ratio", 1, 10))]
 SpectralRatio = Annotated[float, Measured(q.Quantity("ratio", 0.5, 50))]
+# A hinge's rotation divided by its rotation at yield.
+Ductility = Annotated[float, Measured(q.Quantity("ratio", 1, 100))]
+# The model of a joint's or a wall's real strength.
+StrengthModel = Annotated[str, Choice("tests", "code")]
 
 # A model factor is the real strength divided by the strength that a formula gives.
 # The factor for Biskinis's formula, measured on laboratory tests of columns.
@@ -26,6 +30,45 @@ MEASURED_FACTOR = Distribution(dist="lognormal", mean=biskinis.BIAS, cov=biskini
 JCSS_FACTOR = Distribution(dist="lognormal", mean=1.4, cov=0.25)
 # The factor for a code's strength of joints and walls. It is assumed, and rests on no tests.
 ASSUMED_FACTOR = Distribution(dist="lognormal", mean=1.0, cov=0.15)
+# The factors for the "tests" model of joints and of walls, measured on laboratory tests.
+JOINT_FACTOR = Distribution(dist="lognormal", mean=joint_strength.BIAS, cov=joint_strength.COV)
+WALL_FACTOR = Distribution(dist="lognormal", mean=wall_strength.BIAS, cov=wall_strength.COV)
+
+
+class ModelAndFactor(NamedTuple):
+    """The model of a joint's or a wall's real strength, and the model factor that goes with it."""
+
+    model: str  # "tests" or "code"
+    factor: Distribution
+
+
+def model_and_factor(
+    model: str | None, factor: Distribution | None, *, measured: Distribution
+) -> ModelAndFactor:
+    """Return a config's `model` and `factor` for joints or for walls, with the defaults filled in.
+
+    The default model is "tests", whose factor is `measured`. A config that gives a factor but no
+    model gets "code", which keeps the meaning of configs written for releases 0.1 and 0.2.
+    """
+    if not model:
+        model = "code" if factor else "tests"
+    default_factor = measured if model == "tests" else ASSUMED_FACTOR
+    return ModelAndFactor(model=model, factor=factor or default_factor)
+
+
+def factor_warnings(model: str, factor: Distribution, *, measured: Distribution) -> Iterator[str]:
+    """Yield a warning if a joint's or a wall's model `factor` was not measured for its `model`.
+
+    `measured` is the factor that was measured for the "tests" model of that kind of member.
+    """
+    if factor == ASSUMED_FACTOR:
+        yield say(
+            "A model factor of 1 with a CoV of 0.15 is assumed for a joint's or a wall's strength, "
+            "and tests show about twice that scatter. For a measured factor, choose the shear "
+            "model `tests` and leave out the factor."
+        )
+    elif model == "code" and factor == measured:
+        yield say("This model factor was measured for the shear model `tests`, not for `code`.")
 
 
 def refuse_unused(
@@ -46,8 +89,7 @@ class ShearModel(Block):
     """The keys that choose the model of the real shear strength of beams and columns."""
 
     shear_model: Annotated[str, Choice("biskinis", "code")] = UNSET
-    # The hinge's rotation divided by its rotation at yield, for Biskinis's formula.
-    ductility_demand: Annotated[float, Measured(q.Quantity("ratio", 1, 100))] | None = None
+    ductility_demand: Ductility | None = None  # for Biskinis's formula
     shear_model_factor: RandomNumber = UNSET  # the real strength divided by the formula's
 
     @model_validator(mode="after")

@@ -4,12 +4,14 @@ M_d and V_d are the moment and the shear from the designer's analysis. H_w is th
 whole wall, and l_w is its length in plan.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from rcrisk.base.arrays import Real, minimum
 from rcrisk.base.language import say
 from rcrisk.checks.code_check import CodeCheckInShear
+from rcrisk.codes import wall_strength
 from rcrisk.codes.capacity_rules import NO_SAFETY_FACTORS, WallShearRules
 from rcrisk.codes.detailing import LIMIT_TOLERANCE
 from rcrisk.codes.quantities import (
@@ -20,6 +22,7 @@ from rcrisk.codes.quantities import (
     WallSystem,
     WallWeb,
 )
+from rcrisk.codes.wall_strength import RealWall
 from rcrisk.geometry.reinforcement import Group
 
 # Above this M_r / M_d, the design earthquake is unlikely to yield the base.
@@ -29,6 +32,8 @@ SQUAT_ASPECT_RATIO = 2.0
 # The largest plausible lever arm M_d / V_d, divided by the wall's height. It is above 1 because
 # M_d includes the moment of gravity.
 _ABOVE_THE_TOP = 1.2
+# The largest M / (V l_w) of a tested wall that failed in shear.
+_SLENDER_SPAN_RATIO = 3.0
 
 
 def demand(*, M_p: Real, M_d: Real, V_d: Real, modes: HigherModes) -> Real:
@@ -42,14 +47,62 @@ def demand(*, M_p: Real, M_d: Real, V_d: Real, modes: HigherModes) -> Real:
     return modes.amplification(M_p / M_d) * V_d
 
 
+def shear_span(*, M_r: float, M_d: float, V_d: float, modes: HigherModes) -> float:
+    """Return M / V in mm at the base of a wall that has hinged, for its real shear strength.
+
+    It is M_d / V_d, shortened by the higher modes, which add to the shear but not to the moment.
+    The design moment `M_r` stands for M_p. Moments are in kNm, and `V_d` is in kN.
+    """
+    return 1e3 * M_r / demand(M_p=M_r, M_d=M_d, V_d=V_d, modes=modes)
+
+
 def strength(rules: type[WallShearRules], wall: WallWeb, coupled: Real) -> Real:
-    """Return a wall's real shear strength in kN: the code's formulas with no safety factors.
+    """Return a wall's shear strength in kN by the code's formulas, with no safety factors.
 
     It is the lesser of the strength with the horizontal bars, V_r, and the crushing strength of the
     web, V_max. `coupled` is 1 for a coupled wall, and otherwise 0.
     """
     strengths = rules(NO_SAFETY_FACTORS).strengths(wall, coupled)
     return minimum(strengths.V_r, strengths.V_max)
+
+
+class WallStrength(NamedTuple):
+    """The chosen formula for a wall's real shear strength. Call it to get the strength."""
+
+    model: str  # "tests" for the formula that rests on tests, or "code" for the design code's
+    rules: type[WallShearRules]  # the design code's rules, which only the "code" model uses
+
+    def __call__(self, wall: RealWall, coupled: Real) -> Real:
+        """Return the shear strength in kN of `wall` as built, before the model factor.
+
+        `coupled` is 1 for a coupled wall, and otherwise 0. Only the "code" model uses it.
+        """
+        if self.model == "tests":
+            return wall_strength.terms(wall).V_R
+        return strength(self.rules, wall.web, coupled)
+
+
+def untested_warnings(wall: RealWall) -> Iterator[str]:
+    """Yield a warning for each way in which the drawn `wall` is unlike those that were tested.
+
+    They apply to the "tests" model. The sentences hold no figures of the wall's own, so that a
+    building can list its walls under each.
+    """
+    web = wall.web
+    if wall.shear_span > _SLENDER_SPAN_RATIO * web.l_w:
+        yield say(
+            "No tested wall with M / V over 3 times its length failed in shear, so the strength of "
+            "so slender a wall is extrapolated."
+        )
+    unmatched_flange = wall.A_g - web.b_w * web.l_w - 2 * wall.A_flange
+    if abs(unmatched_flange) > 0.1 * wall.A_g:
+        yield say(
+            "The tested walls are taken to be alike at both ends, with flanges no larger than the "
+            "web. The strength of an L, a T, a U or a core is less certain than its model factor "
+            "says."
+        )
+    if web.axial < 0:
+        yield say("No tested wall was in axial tension, which may make a wall much weaker.")
 
 
 def is_too_weak_in_bending(*, M_d: float, M_r: float) -> bool:

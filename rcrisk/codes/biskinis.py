@@ -22,6 +22,11 @@ SQUAT_SHEAR_SPAN_RATIO = 2.0
 DUCTILITY = 6.0
 
 
+def plastic_ductility(ductility: Real) -> Real:
+    """Return mu_pl, the plastic part of a `ductility`, as far as it lowers a strength: 0 to 5."""
+    return minimum(maximum(ductility - 1, 0.0), DUCTILITY - 1)
+
+
 def V_R_terms(web: Web, L_V: Real, x: Real, ductility: Real) -> tuple[Real, Real, Real]:
     """Return a hinge's shear strength in three parts, in kN: axial load, concrete and stirrups.
 
@@ -39,8 +44,7 @@ def V_R_terms(web: Web, L_V: Real, x: Real, ductility: Real) -> tuple[Real, Real
     """
     x = where(x > 0, minimum(x, web.d), web.d)
     N = minimum(maximum(1e3 * web.axial, 0.0), 0.55 * web.A_web * web.f_c)
-    mu_pl = minimum(maximum(ductility - 1, 0.0), DUCTILITY - 1)
-    cyclic_factor = 1 - 0.05 * mu_pl
+    cyclic_factor = 1 - 0.05 * plastic_ductility(ductility)
     steel_percent = maximum(100 * web.A_s / web.A_web, 0.5)
     span_factor = 1 - 0.16 * minimum(L_V / web.h, 5.0)
     V_c = 0.16 * steel_percent * span_factor * web.f_c**0.5 * web.A_web

@@ -7,7 +7,9 @@ value. The methods work on JAX arrays too. Units are mm, MPa and kN.
 from typing import NamedTuple
 
 from rcrisk.base.arrays import Real, where
+from rcrisk.codes.joint_strength import RealJoint
 from rcrisk.codes.quantities import JointPanel, WallWeb, Web
+from rcrisk.codes.wall_strength import RealWall
 from rcrisk.mechanics.model import Values
 from rcrisk.members.member import Member
 from rcrisk.members.web import ROUND_DEPTH
@@ -35,6 +37,8 @@ class AsBuilt(NamedTuple):
 
     nominal: dict[str, Real]
     along_width: Real  # 1 if the shear acts along the section's width, and 0 along its height
+    # 1 for a free-form section, whose sampled width and height stretch the whole drawing.
+    is_stretched: Real = 0.0
 
     @staticmethod
     def of(member: Member) -> "AsBuilt":
@@ -46,7 +50,11 @@ class AsBuilt(NamedTuple):
         settings = member.settings
         nominal = {name: member.model.nominal.get(name, 1.0) for name in _VARIABLES}
         along_width = settings.load.inclined and not settings.section.circular
-        return AsBuilt(nominal=nominal, along_width=float(along_width))
+        return AsBuilt(
+            nominal=nominal,
+            along_width=float(along_width),
+            is_stretched=float(settings.section.free_form),
+        )
 
     def _ratio(self, sample: Values, name: str) -> Real:
         """Return the sampled value of the variable `name`, divided by its value as drawn.
@@ -110,13 +118,24 @@ class AsBuilt(NamedTuple):
             axial=drawn.axial + self._excess(sample, "axial"),
         )
 
+    def joint(self, drawn: RealJoint, sample: Values) -> RealJoint:
+        """Return the `drawn` joint with the sizes and strengths of a `sample` of the column below.
+
+        The beams' depth and the spacing of the joint's hoops stay as drawn.
+        """
+        return drawn._replace(
+            panel=self.panel(drawn.panel, sample), f_yw=sample.get("f_yw", drawn.f_yw)
+        )
+
     def wall(self, drawn: WallWeb, sample: Values) -> WallWeb:
         """Return the `drawn` wall with the sample's length, thickness, strengths and load.
 
         The yield stress of its horizontal bars is scaled as the hoops' f_yw is, if that is random,
         and otherwise as the vertical bars' f_y is.
         """
-        thicker, longer = self._growth(sample)
+        wider, longer = self._growth(sample)
+        overall = where(self.along_width > 0, self.nominal["height"], self.nominal["width"])
+        thicker = wider * where(self.is_stretched > 0, drawn.b_w / overall, 1.0)
         steel = "f_yw" if "f_yw" in sample else "f_y"
         return drawn._replace(
             l_w=drawn.l_w + longer,
@@ -126,4 +145,21 @@ class AsBuilt(NamedTuple):
             f_c=sample.get("f_c", drawn.f_c),
             f_yw=drawn.f_yw * self._ratio(sample, steel),
             axial=sample.get("axial", drawn.axial),
+        )
+
+    def real_wall(self, drawn: RealWall, sample: Values) -> RealWall:
+        """Return the `drawn` wall with the sample's sizes, bars, strengths and load.
+
+        Its flanges grow in proportion to its web.
+        """
+        web = self.wall(drawn.web, sample)
+        growth = web.b_w * web.l_w / (drawn.web.b_w * drawn.web.l_w)
+        bar_area = self._ratio(sample, "bar_area")
+        return drawn._replace(
+            web=web,
+            A_g=drawn.A_g * growth,
+            A_flange=drawn.A_flange * growth,
+            A_s=drawn.A_s * bar_area,
+            A_s_end=drawn.A_s_end * bar_area,
+            f_y=drawn.f_y * self._ratio(sample, "f_y"),
         )

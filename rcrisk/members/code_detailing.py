@@ -64,7 +64,7 @@ def _wall_sizes(wall: Wall) -> WallSizes:
     )
 
 
-def _hinge_zone(settings: MemberSettings, layout: Layout) -> HingeZone:
+def hinge_zone(settings: MemberSettings, layout: Layout) -> HingeZone:
     """Return the section's strengths, areas and axial load ratio, for the detailing rules."""
     shape = settings.section
     return HingeZone(
@@ -134,7 +134,7 @@ def hoop_cage(settings: MemberSettings, layout: Layout, drawn: DrawnCage) -> Hoo
 def code_warnings(settings: MemberSettings, layout: Layout) -> Iterator[str]:
     """Yield a warning for each detailing rule of the configured code that a member breaks."""
     detailing = settings.code.edition.detailing
-    zone = _hinge_zone(settings, layout)
+    zone = hinge_zone(settings, layout)
     yield from detailing.section_warnings(zone)
     for drawn in settings.section.cages(layout):
         cage = hoop_cage(settings, layout, drawn)

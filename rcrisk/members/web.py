@@ -4,13 +4,18 @@ import math
 from typing import NamedTuple
 
 from rcrisk.base.keys.blocks import KeyProblem
+from rcrisk.codes.editions.tbdy2018 import TBDY_2018
+from rcrisk.codes.joint_strength import RealJoint
 from rcrisk.codes.quantities import JointPanel, WallWeb, Web
+from rcrisk.codes.wall_strength import RealWall
 from rcrisk.geometry.layout import SIDE
-from rcrisk.geometry.reinforcement import Group
+from rcrisk.geometry.reinforcement import Group, Hoops
 from rcrisk.geometry.shapes.wall import BOUNDARY, Wall
+from rcrisk.members.code_detailing import hinge_zone, hoop_cage
 from rcrisk.members.design_strength import beam_ratios, counted_bars
 from rcrisk.members.member import Member
 from rcrisk.members.revisions import HoopSet
+from rcrisk.members.wall_web import wall_section
 
 ROUND_DEPTH = 0.8  # a circle's effective depth, divided by its diameter
 _EQUAL_SQUARE = math.sqrt(math.pi) / 2  # the side of a square of a circle's area, in diameters
@@ -179,34 +184,93 @@ def panel_of(
     )
 
 
-def wall_of(member: Member, horizontal_bars: Group, height: float) -> WallWeb:
-    """Return the drawn properties that the shear check of a straight wall needs.
+def joint_of(column: Member, panel: JointPanel, *, h_b: float, stirrups: float) -> RealJoint:
+    """Return the joint `panel` on top of `column`, with all that its real strength depends on.
 
-    `height` is that of the whole wall, in mm. `horizontal_bars` have a spacing, in each of two
-    curtains, or else a ratio. Raises KeyProblem unless the shape is `wall`, bent in its plane.
+    `h_b` is the depth in mm of the deepest beam that shears the joint. `stirrups` is A_sh / s of
+    the joint's hoops along the beams, in mm²/mm. They are of the steel of the column's hoops.
+    """
+    return RealJoint(panel=panel, h_b=h_b, stirrups=stirrups, f_yw=column.settings.steel.f_yw)
+
+
+def least_joint_stirrups(column: Member, *, is_confined: bool) -> float:
+    """Return the least A_sh / s in mm²/mm that TBDY 7.5.2.3 asks for in the joint over `column`.
+
+    It is for the legs that lie in the column's plane of bending, and does not depend on the
+    member's own code. `is_confined` says that wide beams meet all four of the joint's faces.
+    """
+    shape = column.settings.section
+    if not shape.ties:  # the core is then that inside the thinnest hoops that are allowed
+        legs = None if shape.circular else 2
+        thinnest = Hoops.model_construct(
+            diameter=8.0, spacing=100.0, legs_vertical=legs, legs_horizontal=legs
+        )
+        column = column.with_section(shape.model_copy(update={"hoops": thinnest}))
+    settings, layout = column.settings, column.layout
+    cage = hoop_cage(settings, layout, settings.section.cages(layout)[0])
+    zone = hinge_zone(settings, layout)._replace(kind="column")
+    limits = TBDY_2018.detailing.joint_hoops(zone, cage, is_confined)
+    assert limits
+
+    one_leg = math.pi / 4 * limits.least_diameter**2 / limits.widest_spacing
+    if cage.is_circular:  # rho_s is 4 A / (D s), and a round hoop counts as pi / 2 legs
+        return math.pi / 2 * max(limits.least_ratio * cage.core_width / 4, one_leg)
+    core_across = cage.core_height if settings.load.inclined else cage.core_width
+    return max(limits.least_ratio * core_across, 2 * one_leg)
+
+
+def wall_of(member: Member, horizontal_bars: Group, height: float) -> WallWeb:
+    """Return the drawn properties of a wall's web, for a shear in the direction of its load.
+
+    `height` is that of the whole wall, in mm. `horizontal_bars` have a spacing, in each of the two
+    curtains of each web, or else a ratio. The section is a `wall` that is bent in its plane, or is
+    flanged or free-form. Raises KeyProblem for any other.
     """
     settings = member.settings
     shape = settings.section
-    if not isinstance(shape, Wall):
-        advice = "wall_shear is for a straight wall. Use `shape: wall`."
+    if not (isinstance(shape, Wall) or shape.free_form):
+        advice = "wall_shear is for a wall. Use `shape: wall`, a flanged shape or a polygon."
         raise member.problem("section.shape", advice)
-    if settings.load.inclined:
+    if isinstance(shape, Wall) and settings.load.inclined:
         raise member.problem("load.angle", "a wall's shear is checked in its plane. Remove it.")
 
-    # The two boundary zones are alike, so d is the length less the middle of the first one's bars.
-    first_zone = [row.depth for row in member.layout.of(BOUNDARY) if not row.position]
-    d = shape.length - min(first_zone) / 2 - max(first_zone) / 2
+    section = wall_section(member)
+    d = section.d
+    if isinstance(shape, Wall):
+        # The two boundary zones are alike, so d is the length less the middle of the first's bars.
+        first_zone = [row.depth for row in member.layout.of(BOUNDARY) if not row.position]
+        d = shape.length - min(first_zone) / 2 - max(first_zone) / 2
     rho_h = horizontal_bars.ratio
     if horizontal_bars.spacing:
-        rho_h = 2 * horizontal_bars.bar_area / (horizontal_bars.spacing * shape.thickness)
+        curtains = 2 * section.webs
+        rho_h = curtains * horizontal_bars.bar_area / (horizontal_bars.spacing * section.b_w)
     f_yw = horizontal_bars.steel.f_yk if horizontal_bars.steel else settings.steel.f_yw
     return WallWeb(
-        l_w=shape.length,
-        b_w=shape.thickness,
+        l_w=section.l_w,
+        b_w=section.b_w,
         d=d,
         rho_h=rho_h,
         f_c=settings.concrete.f_ck,
         f_yw=f_yw,
         H_w=height,
         axial=member.model.nominal["axial"],
+    )
+
+
+def real_wall_of(member: Member, web: WallWeb, *, shear_span: float, ductility: float) -> RealWall:
+    """Return the wall `member`, whose web is `web`, with all that its real strength depends on.
+
+    `shear_span` is M / V in mm. `ductility` is the rotation divided by that at yield, and is 1 in a
+    storey that does not yield.
+    """
+    section = wall_section(member)
+    return RealWall(
+        web=web,
+        A_g=section.A_g,
+        A_flange=section.A_flange,
+        A_s=section.A_s,
+        A_s_end=section.A_s_end,
+        f_y=section.f_yk,
+        shear_span=shear_span,
+        ductility=ductility,
     )
