@@ -61,14 +61,13 @@ class BuildingCheck(ABC, Generic[Owner]):
         load, and KeyProblem if an input does not suit the check.
 
         The finding is cached until a section changes in `neighbourhood(owner)`, so it must not
-        depend on any other section that a proposal can change.
+        depend on anything else that a proposal can change, unless `further_proposals` returns it.
         """
 
-    def strength_multiplier(self, building: Building, owner: Owner) -> float | None:
-        """Return the factor by which the strength of the span or joint `owner` must grow to pass.
+    def further_proposals(self, building: Building, owner: Owner) -> object:
+        """Return what else is proposed that the finding on `owner` depends on, besides sections.
 
-        The factor is reported with a proposal for a larger section. None means that it is not
-        known, which is all that this default returns.
+        The cached finding is dropped when this changes. By default there is nothing.
         """
         return None
 

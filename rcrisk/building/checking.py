@@ -7,7 +7,7 @@ from rcrisk.base.language import say
 from rcrisk.building.building import Building
 from rcrisk.building.check import CHECKS, BuildingCheck, NotCheckable, neighbourhood
 from rcrisk.building.findings import Finding
-from rcrisk.building.sections import Change, Overloaded
+from rcrisk.building.sections import Overloaded
 from rcrisk.frame.spans import Joint, Span
 
 
@@ -22,7 +22,9 @@ class _CachedFinding(NamedTuple):
     """A check's cached finding, with the proposed changes for which that finding is valid."""
 
     finding: Finding
-    changes: list[Change]  # at each drawn end in the `neighbourhood` of the span or joint
+    # The check's `further_proposals`, and then the change at each drawn end in the `neighbourhood`
+    # of the span or joint.
+    changes: list[object]
 
 
 class Checker:
@@ -47,7 +49,7 @@ class Checker:
         from when it was made. If the check cannot be made, the finding has `reasons` and no
         `results`.
         """
-        changes: list[Change] = []
+        changes = [check.further_proposals(self.building, owner)]
         for span in neighbourhood(owner):
             changes += map(self.building.sections.change_of, span.drawn_ends)
         subject = Subject(check, owner)

@@ -7,16 +7,20 @@ from typing import NamedTuple
 from rcrisk.building.building import Building
 from rcrisk.building.check import neighbourhood
 from rcrisk.building.checking import Checker, Subject
+from rcrisk.building.checks.joint_shear import JointShear, panel_shear, panel_shears
 from rcrisk.building.checks.strong_column import StrongColumn
 from rcrisk.building.checks.wall_shear import WallShear
 from rcrisk.building.cures.choices import Steel
 from rcrisk.building.cures.column_bars import bar_steel
+from rcrisk.building.cures.column_size import larger_column, size_of, strength_multiplier
 from rcrisk.building.cures.hoop_choices import hoop_steel
+from rcrisk.building.cures.joint_hoops import joint_hoop_steel
 from rcrisk.building.cures.wall_bars import wall_steel
 from rcrisk.building.findings import Finding
 from rcrisk.building.hinge_zones import HingeZoneCheck
+from rcrisk.building.joint_hoops import column_under, drawn_joint_hoops, joint_hoops
 from rcrisk.building.revising import spans_by_piece
-from rcrisk.building.sections import NO_CHANGE
+from rcrisk.building.sections import NO_CHANGE, ColumnSize
 from rcrisk.frame.pieces import Piece
 from rcrisk.frame.spans import Joint, Span
 
@@ -44,21 +48,23 @@ class Effect(NamedTuple):
 
 
 class Proposal(NamedTuple):
-    """A proposed change to a span's reinforcement, or advice that a larger section is needed.
+    """A proposed change to the reinforcement of a span or a joint, or advice to enlarge a section.
 
     A larger section is advised for a span or a joint that still fails after all the changes. Its
-    size is not worked out.
+    size is worked out only for a joint that fails in shear.
     """
 
     owner: Span | Joint
-    change: str  # "hoops", "bars", "horizontal_bars" or "larger_section"
+    change: str  # "hoops", "bars", "horizontal_bars", "joint_hoops" or "larger_section"
     target_checks: list[Effect]  # the checks that the change is meant to cure, which may still fail
     neighbours: Sequence[Effect] = ()  # the other checks nearby whose results changed notably
-    # The reinforcement as drawn and as proposed, such as "Ø10/100". None for a larger section.
+    # The reinforcement as drawn and as proposed, such as "Ø10/100". For a larger section, the
+    # size of a joint's column, such as "500×600", or None if it is not worked out.
     before: str | None = None
     after: str | None = None
     added_steel: float = 0.0  # kg
     # For a larger section, the least factor on a joint's shear strength with which it would pass.
+    # It is stored, and not shown.
     strength_multiplier: float | None = None
 
 
@@ -153,6 +159,57 @@ def _changes_to(
         )
 
 
+def _joint_hoops_proposal(building: Building, effects: Mapping[Joint, Effect]) -> Proposal:
+    """Return the proposal of new hoops in the joints over one column's row, given its `effects`."""
+    added_steel = 0.0
+    for joint in effects:
+        shears = panel_shears(building, joint)
+        drawn = drawn_joint_hoops(joint)
+        as_drawn = [panel_shear(shear.load, drawn, shear.column) for shear in shears]
+        added_steel += joint_hoop_steel(shears) - joint_hoop_steel(as_drawn)
+    return Proposal(
+        owner=joint,
+        change="joint_hoops",
+        target_checks=list(effects.values()),
+        before=str(drawn),
+        after=str(joint_hoops(building, joint)),
+        added_steel=added_steel,
+    )
+
+
+def _size_text(size: ColumnSize, is_circular: bool) -> str:
+    """Return a column's size in mm as `500×600`, with its width first, or as `Ø500`."""
+    return f"Ø{size.height:g}" if is_circular else f"{size.width:g}×{size.height:g}"
+
+
+def _larger_column_proposal(building: Building, joint: Joint, effect: Effect) -> Proposal:
+    """Return the advice of a larger column for a `joint` that no hoops cure in shear.
+
+    `effect` has its findings as drawn and as revised. If a size is found, the proposal has the
+    finding at that size in place of the second, and the size is noted for the revised table.
+    """
+    shears = panel_shears(building, joint)
+    proposal = Proposal(
+        owner=joint,
+        change="larger_section",
+        target_checks=[effect],
+        strength_multiplier=strength_multiplier(building, shears),
+    )
+    larger = larger_column(building, shears)
+    if larger is None:
+        return proposal
+    is_circular = shears[0].column.member.settings.section.circular
+    after = _size_text(larger.size, is_circular)
+    if larger.hoops != shears[0].code.hoops:
+        after = f"{after}, {larger.hoops}"
+    building.sections.advised_sizes.setdefault(column_under(joint), []).append(after)
+    return proposal._replace(
+        target_checks=[effect._replace(after=larger.finding)],
+        before=_size_text(size_of(shears[0]), is_circular),
+        after=after,
+    )
+
+
 def proposals_of(
     checker: Checker, before: Mapping[Subject, Finding], after: Mapping[Subject, Finding]
 ) -> Iterator[Proposal]:
@@ -163,21 +220,28 @@ def proposals_of(
     """
     building = checker.building
     effects_on: dict[Piece, dict[Subject, Effect]] = defaultdict(dict)
+    with_new_hoops: dict[Piece, dict[Joint, Effect]] = defaultdict(dict)
     for subject in checker.subjects:
         if before[subject].results and after[subject].results:
             effect = Effect(before=before[subject], after=after[subject])
             for span in neighbourhood(subject.owner):
                 effects_on[span.first_piece][subject] = effect
+            check, owner = subject
+            if isinstance(owner, Joint) and check.further_proposals(building, owner):
+                with_new_hoops[column_under(owner)][owner] = effect
 
     for piece, spans in spans_by_piece(building.frame.spans).items():
         if any(building.sections.change_of(end) != NO_CHANGE for end in spans[0].drawn_ends):
             yield from _changes_to(building, spans, effects_on[piece])
 
+    for effects in with_new_hoops.values():
+        yield _joint_hoops_proposal(building, effects)
+
     for subject, finding in after.items():
-        if finding.needs_change(building.target):
-            yield Proposal(
-                owner=subject.owner,
-                change="larger_section",
-                target_checks=[Effect(before=before[subject], after=finding)],
-                strength_multiplier=subject.check.strength_multiplier(building, subject.owner),
-            )
+        if not finding.needs_change(building.target):
+            continue
+        effect = Effect(before=before[subject], after=finding)
+        if isinstance(subject.check, JointShear) and isinstance(subject.owner, Joint):
+            yield _larger_column_proposal(building, subject.owner, effect)
+        else:
+            yield Proposal(owner=subject.owner, change="larger_section", target_checks=[effect])

@@ -3,7 +3,8 @@
 A cure is the search for the lightest reinforcement with which one check passes. Beams' hoops come
 first, since they raise the beams' M_p and so the moments on joints and columns. Then come the
 columns' longitudinal bars, the columns' hoops, and the walls' horizontal bars. One change can make
-another check fail, so the sequence is repeated until no check is left to try.
+another check fail, so the sequence is repeated until no check is left to try. Joints' hoops come
+last, since they affect no other check.
 """
 
 from collections import defaultdict
@@ -13,17 +14,20 @@ from rcrisk.building.check import CHECKS, BuildingCheck, neighbourhood
 from rcrisk.building.checking import Checker, Subject
 from rcrisk.building.checks.beam_shear import BeamShear
 from rcrisk.building.checks.column_shear import ColumnShear
+from rcrisk.building.checks.joint_shear import JointShear
 from rcrisk.building.checks.strong_column import StrongColumn
 from rcrisk.building.checks.wall_shear import WallShear
 from rcrisk.building.cures.column_bars import cure_with_bars, trim_bars
 from rcrisk.building.cures.hoops import cure_with_hoops
+from rcrisk.building.cures.joint_hoops import cure_joints
 from rcrisk.building.cures.wall_bars import cure_wall
 from rcrisk.building.findings import Finding
 from rcrisk.building.hinge_zones import HingeZoneCheck
+from rcrisk.building.joint_hoops import column_under
 from rcrisk.frame.pieces import Piece
 from rcrisk.frame.spans import Joint, Span
 
-# The checks that have a cure, in the order in which they are cured. Joint shear has no cure.
+# The checks whose cures affect one another, in the order in which they are cured.
 _CURED_IN_TURN = (BeamShear, StrongColumn, ColumnShear, WallShear)
 # The largest number of passes through those checks. Buildings need two to four. The limit only
 # guards against bars that are enlarged and trimmed in turn.
@@ -108,6 +112,24 @@ def _cure_all(
     return tried
 
 
+def _cure_joints(checker: Checker, progress: Callable[[], None]) -> None:
+    """Propose hoops for every joint that fails in shear, if hoops can cure it.
+
+    `progress` is called once for each joint.
+    """
+    building = checker.building
+    findings_over: dict[Piece, dict[Joint, Finding]] = defaultdict(dict)
+    for joint in building.frame.joints:
+        progress()
+        finding = checker.find(CHECKS[JointShear.name], joint)
+        if finding.results:
+            findings_over[column_under(joint)][joint] = finding
+    for findings in findings_over.values():
+        failing = [joint for joint in findings if findings[joint].needs_change(building.target)]
+        if failing:
+            cure_joints(building, list(findings), failing)
+
+
 def revise(checker: Checker, progress: Callable[[], None]) -> None:
     """Add reinforcement to the checker's building wherever that makes a failing check pass.
 
@@ -120,4 +142,5 @@ def revise(checker: Checker, progress: Callable[[], None]) -> None:
         for check in _CURED_IN_TURN:
             tried += _cure_all(checker, CHECKS[check.name], incurable, progress)
         if not tried:
-            return
+            break
+    _cure_joints(checker, progress)

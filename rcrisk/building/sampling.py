@@ -197,9 +197,9 @@ class Samples:
 
         `model` is the kind of strength: "hinge", "joint" or "wall". `owner` is a tuple of names
         that identifies the member or joint. Two owners with the same `model` have the config's
-        `correlation.shear_model_factor`, and different models are independent.
+        correlation for that model, and different models are independent.
         """
-        correlation = self._between.shear_model_factor
+        correlation = self._between.of_model_factors(model)
         return self._correlated(
             f"{model} factor", owner=owner, batch=(), within=correlation, otherwise=correlation
         )

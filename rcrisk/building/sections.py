@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from rcrisk.base.language import say
 from rcrisk.codes.quantities import Web
-from rcrisk.frame.pieces import AxialLoad, DrawnSection, End
+from rcrisk.frame.pieces import AxialLoad, DrawnSection, End, Piece
 from rcrisk.frame.spans import ANGLE_TOLERANCE
 from rcrisk.geometry.reinforcement import Group
 from rcrisk.members.covers import with_bar_centres
@@ -69,6 +69,13 @@ class Change(NamedTuple):
 NO_CHANGE = Change()
 
 
+class ColumnSize(NamedTuple):
+    """The outer sizes of a column's section in mm, as in a table. A circle's are its diameter."""
+
+    width: float
+    height: float
+
+
 class Design(NamedTuple):
     """A section as drawn, together with any hoops and longitudinal bars proposed for it.
 
@@ -79,6 +86,7 @@ class Design(NamedTuple):
     drawn: DrawnSection
     hoops: HoopSet | None  # None for the hoops as drawn
     least_bar_diameter: float | None  # mm, the diameter to which thinner bars are enlarged, or None
+    size: ColumnSize | None = None  # a larger size that is tried for a column's joint, or None
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,9 +136,12 @@ def _revised_member(design: Design) -> Member:
     Raises KeyProblem if the new hoops or bars do not fit.
     """
     drawn = design.drawn
-    if design.hoops is None and design.least_bar_diameter is None:
+    if not (design.hoops or design.least_bar_diameter or design.size):
         return drawn.member
     shape = drawn.member.given.section
+    if design.size:
+        sizes = {"diameter": design.size.height} if shape.circular else design.size._asdict()
+        shape = shape.model_copy(update=sizes)
     if design.hoops:
         shape = with_hoops(shape, design.hoops)
     if design.least_bar_diameter:
@@ -169,6 +180,10 @@ class Sections:
     """
 
     def __init__(self) -> None:
+        # The hoops proposed for the joints over each column's piece. They change no section.
+        self.joint_hoops: dict[Piece, HoopSet] = {}
+        # The larger sizes that are advised for each column's piece, as text. They are not applied.
+        self.advised_sizes: dict[Piece, list[str]] = {}
         self._changes: dict[End, Change] = {}
         self._ends: dict[End, _EndCache] = {}
         self._bent_member = lru_cache(_CACHED_MEMBERS)(self._make_bent_member)
@@ -271,6 +286,15 @@ class Sections:
                 member = self._loaded_member(strongest.design, angle, load.axial)
                 sections.append(replace(strongest, load=load, member=member))
         return sections
+
+    def enlarged(self, section: LoadedSection, size: ColumnSize) -> LoadedSection:
+        """Return a column's `section` at another `size`, with the same bars, hoops and axial load.
+
+        The building's own sections stay as they are.
+        """
+        design = section.design._replace(size=size)
+        member = self._loaded_member(design, section.angle, section.load.axial)
+        return replace(section, design=design, member=member)
 
     def member(self, end: End) -> Member:
         """Return the current `Member` at a piece's `end`, to read its geometry and materials from.

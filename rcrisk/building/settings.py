@@ -1,14 +1,24 @@
 """The keys of a config's `building` block."""
 
+from collections.abc import Iterator
 from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from rcrisk.base.keys import quantities as q
-from rcrisk.base.keys.blocks import Block, Choice, KeyProblem, Measured, Side
+from rcrisk.base.keys.blocks import UNSET, Block, Choice, KeyProblem, Measured, Side
 from rcrisk.base.keys.notation.bars import parse_bars
-from rcrisk.checks.options import ASSUMED_FACTOR, ShearModel, SystemFactor, WallOptions
-from rcrisk.codes import biskinis
+from rcrisk.checks.options import (
+    JOINT_FACTOR,
+    WALL_FACTOR,
+    ShearModel,
+    StrengthModel,
+    SystemFactor,
+    WallOptions,
+    factor_warnings,
+    model_and_factor,
+)
+from rcrisk.codes import biskinis, joint_strength, wall_strength
 from rcrisk.limit_states.settings import TargetReliability
 from rcrisk.members.random_inputs import RandomNumber
 
@@ -23,15 +33,40 @@ class MemberCorrelation(Block):
     one size of bar. Other pairs take `concrete_otherwise` and `steel_otherwise`. The defaults for
     steel follow the JCSS model code, and those for concrete are assumed.
 
-    `shear_model_factor` is the correlation of two members' model factors in shear. Its default was
-    measured between specimens of the same series of laboratory tests.
+    `shear_model_factor` is the correlation of the model factors in shear of two beams or columns,
+    `joint_model_factor` that of two joints, and `wall_model_factor` that of two walls. Each default
+    was measured between specimens of one series of laboratory tests. A `shear_model_factor` that is
+    given serves for joints and walls too, unless they have their own.
     """
 
     steel_within: Correlation = 0.9
     steel_otherwise: Correlation = 0.4
     concrete_within: Correlation = 0.7
     concrete_otherwise: Correlation = 0.3
-    shear_model_factor: Correlation = biskinis.CORRELATION
+    shear_model_factor: Correlation = UNSET
+    joint_model_factor: Correlation = UNSET
+    wall_model_factor: Correlation = UNSET
+
+    @model_validator(mode="after")
+    def _default_model_factors(self) -> Self:
+        """Fill in the correlations of the model factors that the config leaves out."""
+        for_all = self.shear_model_factor
+        if self.shear_model_factor is None:
+            self.shear_model_factor = biskinis.CORRELATION
+        if self.joint_model_factor is None:
+            self.joint_model_factor = joint_strength.CORRELATION if for_all is None else for_all
+        if self.wall_model_factor is None:
+            self.wall_model_factor = wall_strength.CORRELATION if for_all is None else for_all
+        return self
+
+    def of_model_factors(self, model: str) -> float:
+        """Return the correlation of two factors of one `model`: "hinge", "joint" or "wall"."""
+        by_model = {
+            "hinge": self.shear_model_factor,
+            "joint": self.joint_model_factor,
+            "wall": self.wall_model_factor,
+        }
+        return by_model[model]
 
     def of(self, material: str) -> tuple[float, float]:
         """Return the correlations of `material`, "steel" or "concrete", between two members.
@@ -80,9 +115,12 @@ class BuildingSettings(ShearModel, WallOptions):
     target: TargetReliability = Field(default_factory=lambda: TargetReliability(probability=0.01))
     correlation: MemberCorrelation = Field(default_factory=MemberCorrelation)
     slab: SlabSettings = Field(default_factory=SlabSettings)
-    # The real shear strength of a joint, and of a wall, divided by that from the code's formula.
-    joint_model_factor: RandomNumber = ASSUMED_FACTOR
-    wall_model_factor: RandomNumber = ASSUMED_FACTOR
+    # The formula for the real shear strength of a joint, and of a wall.
+    joint_shear_model: StrengthModel = UNSET
+    wall_shear_model: StrengthModel = UNSET
+    # The real shear strength of a joint, and of a wall, divided by that from its formula.
+    joint_model_factor: RandomNumber = UNSET
+    wall_model_factor: RandomNumber = UNSET
     # The line load in kN/m on beams for which the table gives no gravity shear.
     gravity_load: Annotated[float, Measured(q.Quantity("ratio", 0, 1000))] | None = None
     D: SystemFactor | None = None  # TBDY's overstrength factor of the structural system
@@ -96,3 +134,25 @@ class BuildingSettings(ShearModel, WallOptions):
     # The diameters in mm that proposals may use. None means those that are usual under the code.
     bar_sizes: Diameters | None = None
     hoop_sizes: Diameters | None = None
+
+    @model_validator(mode="after")
+    def _default_joint_and_wall_models(self) -> Self:
+        """Fill in the models of the strengths of joints and walls, and their model factors."""
+        self.joint_shear_model, self.joint_model_factor = model_and_factor(
+            self.joint_shear_model, self.joint_model_factor, measured=JOINT_FACTOR
+        )
+        self.wall_shear_model, self.wall_model_factor = model_and_factor(
+            self.wall_shear_model, self.wall_model_factor, measured=WALL_FACTOR
+        )
+        return self
+
+    def model_warnings(self) -> Iterator[str]:
+        """Yield a warning for each model factor that does not suit its model of shear strength."""
+        yield from super().model_warnings()
+        of_joints = factor_warnings(
+            self.joint_shear_model, self.joint_model_factor, measured=JOINT_FACTOR
+        )
+        of_walls = factor_warnings(
+            self.wall_shear_model, self.wall_model_factor, measured=WALL_FACTOR
+        )
+        yield from dict.fromkeys([*of_joints, *of_walls])

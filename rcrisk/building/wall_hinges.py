@@ -12,14 +12,11 @@ from rcrisk.base.errors import listed
 from rcrisk.base.language import say
 from rcrisk.building.building import Building
 from rcrisk.building.check import NotCheckable
+from rcrisk.building.wall_planes import Case, WallPlane
 from rcrisk.checks.wall_shear import SQUAT_ASPECT_RATIO
 from rcrisk.codes.quantities import AnalysedShears
 from rcrisk.frame.pieces import AxialLoad
 from rcrisk.frame.spans import Span
-from rcrisk.frame.walls import WholeWall
-
-# A load case's name, or the number of its row in the table if it has none.
-Case = str | int
 
 
 class WallHinge(NamedTuple):
@@ -37,51 +34,52 @@ class CaseShear(NamedTuple):
     analysis: AnalysedShears  # kN
 
 
-def _moments(storey: Span) -> dict[Case, float]:
+def _moments(plane: WallPlane, storey: Span) -> dict[Case, float]:
     """Return the M_d in kNm of a wall's `storey`, in each load case that gives one."""
-    by_case = storey.first_piece.forces_by_case
+    by_case = plane.forces_by_case(storey)
     return {case: forces.M_d for case, forces in by_case.items() if forces.M_d}
 
 
-def _has_largest_moment(whole: WholeWall, storey: Span, case: Case) -> bool:
+def _has_largest_moment(plane: WallPlane, storey: Span, case: Case) -> bool:
     """Return whether `storey` may be the lowest of those with the wall's largest M_d in `case`.
 
     A storey that does not name that case could have any of its moments in it, so its least counts.
     """
-    M_d = _moments(storey)[case]
-    below = whole.storeys_below(storey)
-    for other in whole.storeys:
-        moments = _moments(other)
+    M_d = _moments(plane, storey)[case]
+    below = plane.whole.storeys_below(storey)
+    for other in plane.whole.storeys:
+        moments = _moments(plane, other)
         other_M_d = moments.get(case, min(moments.values(), default=0.0))
         if other_M_d > M_d or (other_M_d == M_d and other in below):
             return False
     return True
 
 
-def is_squat_only_from(whole: WholeWall, base: Span) -> bool:
+def is_squat_only_from(plane: WallPlane, base: Span) -> bool:
     """Return whether a wall is squat from the storey `base` up, but slender from its very foot."""
     if base.first_piece.wall_height is not None:
         return False
-    height = whole.height_from(base)
-    height_below = sum(storey.length for storey in whole.storeys_below(base))
-    return height <= SQUAT_ASPECT_RATIO * base.first_piece.wall_length < height + height_below
+    height = plane.whole.height_from(base)
+    height_below = sum(storey.length for storey in plane.whole.storeys_below(base))
+    return height <= SQUAT_ASPECT_RATIO * plane.length_of(base) < height + height_below
 
 
-def main_bases(whole: WholeWall) -> list[Span]:
+def main_bases(plane: WallPlane) -> list[Span]:
     """Return the lowest storey with the wall's largest M_d of any load case.
 
     There are several only if the table does not show which of them is the lowest.
     """
-    largest = max(storey.first_piece.forces.M_d or 0.0 for storey in whole.storeys)
-    for level in whole.levels:
-        bases = [storey for storey in level if (storey.first_piece.forces.M_d or 0.0) == largest]
+    M_d = {own: max(_moments(plane, own).values(), default=0.0) for own in plane.whole.storeys}
+    largest = max(M_d.values())
+    for level in plane.whole.levels:
+        bases = [storey for storey in level if M_d[storey] == largest]
         if bases:
             break
     return bases
 
 
-def hinges_of(whole: WholeWall) -> list[WallHinge]:
-    """Return each storey in which the wall `whole` hinges under some load case.
+def hinges_of(plane: WallPlane) -> list[WallHinge]:
+    """Return each storey in which a wall hinges in `plane` under some load case.
 
     In each case that is the storey with the largest M_d. The main base also keeps those of its
     cases that have no other base, or only one that would make a slender wall squat.
@@ -89,40 +87,43 @@ def hinges_of(whole: WholeWall) -> list[WallHinge]:
     Raises NotCheckable if a base could not be read or has no M_d. If coordinates show that the
     lowest storey has no M_d, the hinge may well be there, so that storey counts as a base.
     """
-    main = main_bases(whole)
+    main = main_bases(plane)
     hinges = []
     has_another_base: set[Case] = set()
-    for storey in whole.storeys:
+    for storey in plane.whole.storeys:
         if storey in main:
             continue
         moments = {}
-        for case, M_d in _moments(storey).items():
-            if _has_largest_moment(whole, storey, case):
+        for case, M_d in _moments(plane, storey).items():
+            if _has_largest_moment(plane, storey, case):
                 moments[case] = M_d
         if moments:
             hinges.append(WallHinge(base=storey, moments=moments))
-            if not is_squat_only_from(whole, storey):
+            if not is_squat_only_from(plane, storey):
                 has_another_base.update(moments)
 
     for storey in main:
         moments = {}
-        for case, M_d in _moments(storey).items():
-            if case not in has_another_base or _has_largest_moment(whole, storey, case):
+        for case, M_d in _moments(plane, storey).items():
+            if case not in has_another_base or _has_largest_moment(plane, storey, case):
                 moments[case] = M_d
         hinges.append(WallHinge(base=storey, moments=moments))
 
-    lowest = whole.storeys[0]
-    if whole.has_coordinates and not _moments(lowest):
+    lowest = plane.whole.storeys[0]
+    if plane.whole.has_coordinates and not _moments(plane, lowest):
         hinges.insert(0, WallHinge(base=lowest, moments={}))
     for hinge in hinges:
         if hinge.base.problem or not hinge.moments:
+            column = plane.column_of(hinge.base, "M_d")
             raise NotCheckable(
-                say("The wall's base, {}, needs its bars and its M_d.", hinge.base.label)
+                say("The wall's base, {}, needs its bars and its {}.", hinge.base.label, column)
             )
     return hinges
 
 
-def shears_with(building: Building, storey: Span, base: Span, case: Case) -> list[CaseShear]:
+def shears_with(
+    building: Building, plane: WallPlane, storey: Span, base: Span, case: Case
+) -> list[CaseShear]:
     """Return the shears in a wall's `storey` that go with the M_d of its `base` in `case`.
 
     The design shear grows with V_d / M_d, so pairing the largest V_d with the largest M_d would be
@@ -130,14 +131,15 @@ def shears_with(building: Building, storey: Span, base: Span, case: Case) -> lis
     whose case has no moment at the base. A moment whose case has no shear is paired with them all.
     """
     largest = building.analysed_shears(storey, 0)
-    by_case = storey.first_piece.forces_by_case
+    by_case = plane.forces_by_case(storey)
+    takes_V_E = "V_E" in building.rules(building.edition.wall_shear).optional_inputs
     with_shear = {name: forces for name, forces in by_case.items() if forces.V_d}
-    at_base = _moments(base)
+    at_base = _moments(plane, base)
     shears = []
     for name, forces in with_shear.items():
         if name != case and case in with_shear and name in at_base:
             continue
-        V_E = forces.V_E if largest.V_E and forces.V_E else None
+        V_E = forces.V_E if takes_V_E and forces.V_E else None
         shears.append(
             CaseShear(
                 case=name if isinstance(name, str) else None,
@@ -161,21 +163,21 @@ def loads_in(storey: Span, case: Case) -> list[AxialLoad]:
     return [unnamed[rows.index(case)]] if len(unnamed) == len(rows) else loads
 
 
-def reading_warnings(whole: WholeWall, hinges: list[WallHinge]) -> Iterator[str]:
+def reading_warnings(plane: WallPlane, hinges: list[WallHinge]) -> Iterator[str]:
     """Yield a warning for each guess at the order of a wall's storeys, or at where it `hinges`."""
     if len(hinges) > 1:
         yield say(
             "The largest M_d may be in more than one storey, so the wall is checked with its base "
             "in each. Name each row's `case`, if that is blank."
         )
-    if whole.has_coordinates or len(whole.storeys) == 1:
+    if plane.whole.has_coordinates or len(plane.whole.storeys) == 1:
         return
     yield say(
         "The wall has no coordinates, so its storeys are put in order by their axial loads, and "
         "then by M_d and V_d. A basement counts in its height unless it has more axial load than "
         "the base. Give coordinates to be sure."
     )
-    basements = whole.storeys_below(main_bases(whole)[0])
+    basements = plane.whole.storeys_below(main_bases(plane)[0])
     if basements:
         yield say(
             "These storeys are taken to be under the wall's base, and not to count in its height: "

@@ -4,36 +4,39 @@ Units are mm, kN and kNm. A direction of sway, or axis, is in degrees from x in 
 """
 
 import math
-from bisect import bisect_left
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import product
-from typing import NamedTuple, TypeGuard
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
+from rcrisk.base.errors import listed
 from rcrisk.base.language import say
 from rcrisk.building.building import Building
 from rcrisk.building.check import BuildingCheck
 from rcrisk.building.findings import Finding, Situation, Trial
+from rcrisk.building.joint_hoops import HoopRule, JointHoops, column_under, joint_hoops
 from rcrisk.building.probabilities import demand_ratio
 from rcrisk.building.sections import LoadedSection
 from rcrisk.building.sway import Sway, column_sections, sways_of
 from rcrisk.checks import joint_shear
-from rcrisk.checks.joint_shear import BeamTension, JointCheck
+from rcrisk.checks.joint_shear import BeamTension, JointCheck, JointStrength
 from rcrisk.codes.design_code import DesignCode
-from rcrisk.codes.quantities import JointPanel
+from rcrisk.codes.joint_strength import RealJoint
+from rcrisk.codes.quantities import JointHoopDemand, JointPanel
 from rcrisk.frame.spans import FOOT, Arm, BentArm, Joint, Span, cosine
 from rcrisk.members.as_built import AsBuilt
-from rcrisk.members.web import confines, panel_of, yield_force
+from rcrisk.members.code_detailing import hinge_zone, hoop_cage
+from rcrisk.members.revisions import HoopSet
+from rcrisk.members.web import confines, joint_of, least_joint_stirrups, panel_of, yield_force
 
 # A beam frames into a face of the joint if the cosine between the beam and that face's normal is
 # above this. The angle is just over 45 degrees, so a diagonal beam counts for both faces.
 _FACING_COSINE = math.cos(math.radians(45.5))
 # The least distance in mm from a beam's axis to the side of its column that a check assumes.
 _LEAST_EDGE = 10.0
-# The factors on a joint's strength that `strength_multiplier` searches: 1, 1.05, ... 100.
-_MULTIPLIERS = (np.arange(20, 2001) / 20).tolist()
+_MOST_NAMED = 12  # the largest number of joints that one warning lists by name
 
 
 def analysed_column_shear(joint: Joint, axis: float) -> float | None:
@@ -143,17 +146,21 @@ def _sways_under_each_load(building: Building, joint: Joint) -> Iterator[Sway]:
             yield lightest
 
 
-class _PanelShear(NamedTuple):
-    """The code's shear check of a joint in one sway, with its demand ratio in each sample."""
+class JointLoad(NamedTuple):
+    """What the beams put on a joint in one sway. It depends on neither its size nor its hoops."""
 
-    situation: Situation
-    code: JointCheck
-    demand_ratio: np.ndarray  # the real shear divided by the real strength, with no model factor
-    has_beam_outside: bool  # whether the axis of a beam that the sway bends misses the column
+    sway: Sway
+    column: LoadedSection  # the head of the column below, bent by the sway under its largest load
+    h_b: float  # mm, the depth of the deepest beam that faces the sway
+    h_jw: float  # mm, between that beam's top and bottom bars
+    yield_force: float  # kN, ΣA_s f_yk of the beams' stretched bars, in the plane of the sway
+    storey_height: float | None  # mm, between the columns' points of contraflexure; None at a roof
+    V_column: float  # kN, the column's shear in the code's check
+    demand: np.ndarray  # kN, the real shear in the joint in each sample
 
 
-def _panel_shear(building: Building, sway: Sway) -> _PanelShear:
-    """Return the code's shear check of a joint in `sway`, and its demand over strength per sample.
+def _load(building: Building, sway: Sway) -> JointLoad:
+    """Return the forces on a joint in `sway`, for the code's check and in each sample.
 
         V = ΣT - V_column,  V_column = ΣM_beams / storey height
 
@@ -163,34 +170,215 @@ def _panel_shear(building: Building, sway: Sway) -> _PanelShear:
     V_column is 0 if there is no column above.
     """
     joint = sway.joint
-    rules = building.rules(building.edition.joint_shear)
-    column = column_sections(building, joint.columns[0].end, sway.axis)[0].largest
-    panel = _panel(building, joint, sway.axis, column)
-
+    height = None
     design_V_column = real_V_column = 0.0
     if joint.above:
         height = _storey_height(building, joint, sway.axis)
         design_V_column = joint_shear.column_shear(sway.beams_probable, height)
         real_V_column = joint_shear.column_shear(sway.beams_M_p, height)
     analysed = analysed_column_shear(joint, sway.axis)
-    if analysed is not None and rules.takes_analysed_shear:
+    if analysed is not None and building.rules(building.edition.joint_shear).takes_analysed_shear:
         # A table's one shear may be for the other direction of sway, so it may only lower this.
         design_V_column = min(design_V_column, analysed)
-    bars = sum(beam.cosine * yield_force(beam.section.member) for beam in sway.beams)
-    code = joint_shear.code_check(rules, panel, yield_force=bars, V_column=design_V_column)
 
     tensions = [
         BeamTension(force=building.samples.solved(beam.section).tension, cosine=beam.cosine)
         for beam in sway.beams
     ]
-    demand = joint_shear.demand(beams=tensions, V_column=real_V_column)
-    as_built = AsBuilt.of(column.member).panel(panel, building.samples.values(column))
-    return _PanelShear(
-        situation=Situation(direction=sway.axis, sense=sway.sense, axial=panel.axial),
-        code=code,
-        demand_ratio=demand_ratio(demand, joint_shear.strength(type(rules), as_built)),
-        has_beam_outside=panel.eccentricity >= panel.b_c / 2 - _LEAST_EDGE,
+    facing = [beam for beam in sway.beams if beam.cosine > _FACING_COSINE] or sway.beams
+    deepest = max((beam.section.web for beam in facing), key=lambda web: (web.h, web.z))
+    return JointLoad(
+        sway=sway,
+        column=column_sections(building, joint.columns[0].end, sway.axis)[0].largest,
+        h_b=deepest.h,
+        h_jw=deepest.z,
+        yield_force=sum(beam.cosine * yield_force(beam.section.member) for beam in sway.beams),
+        storey_height=height,
+        V_column=design_V_column,
+        demand=np.asarray(joint_shear.demand(beams=tensions, V_column=real_V_column)),
     )
+
+
+def joint_loads(building: Building, joint: Joint) -> list[JointLoad]:
+    """Return the forces on `joint` in each direction and sense of sway in which it is checked."""
+    return [_load(building, sway) for sway in _sways_under_each_load(building, joint)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class HoopedJointCheck(JointCheck):
+    """The result of the design code's checks of a joint in one sway: its shear, and its hoops."""
+
+    hoops: JointHoops
+    hoop_rule: HoopRule | None  # None if rcrisk does not have the code's
+    untested: tuple[str, ...]  # warnings on how the joint differs from those that were tested
+
+    @property
+    def are_hoops_checked(self) -> bool:
+        """Whether the hoops are checked, which needs the code's rule and hoops that are known."""
+        return self.hoop_rule is not None and not self.hoops.is_assumed
+
+    @property
+    def hoop_problem(self) -> str | None:
+        """A sentence on why the hoops fail the code, or None if they pass or are not checked."""
+        if self.hoop_rule is None or self.hoops.is_assumed:
+            return None
+        return self.hoop_rule.problem(self.hoops.hoops)
+
+    @property
+    def passes(self) -> bool:
+        """Whether the joint is strong enough in shear, and has the hoops that the code asks for."""
+        return self.shear.passes and not self.hoop_problem
+
+    def facts(self) -> dict[str, Any]:
+        """Return the shear check's numbers, and the hoops with their check, for storing."""
+        return super().facts() | {
+            "passes": self.passes,
+            "joint_hoops": None if self.hoops.is_assumed else str(self.hoops),
+            "joint_hoops_assumed": self.hoops.is_assumed,
+            "hoops_pass": not self.hoop_problem if self.are_hoops_checked else None,
+            "code_problem": self.hoop_problem,
+        }
+
+
+class PanelShear(NamedTuple):
+    """A joint of some size and with some hoops in one sway: all that its two checks rest on."""
+
+    load: JointLoad
+    column: LoadedSection  # that of `load`, or the same column at a larger size
+    drawn: RealJoint  # its nominal sizes, strengths and stirrups
+    code: HoopedJointCheck
+
+    @property
+    def situation(self) -> Situation:
+        """The direction and sense of the sway, and the axial load on the joint."""
+        sway = self.load.sway
+        return Situation(direction=sway.axis, sense=sway.sense, axial=self.drawn.panel.axial)
+
+    @property
+    def is_along_width(self) -> bool:
+        """Whether the sway is along the width of the column's section, and not its height."""
+        return self.column.angle % 180 == 90
+
+    @property
+    def has_beam_outside(self) -> bool:
+        """Whether the axis of a beam that the sway bends misses the column."""
+        return self.drawn.panel.eccentricity >= self.drawn.panel.b_c / 2 - _LEAST_EDGE
+
+    def as_built(self, sampled: LoadedSection | None = None) -> RealJoint:
+        """Return the joint with each sample's sizes and strengths.
+
+        They deviate from the nominal ones as those of its column do, or else of `sampled`.
+        """
+        sampled = sampled or self.column
+        values = self.load.sway.building.samples.values(sampled)
+        return AsBuilt.of(sampled.member).joint(self.drawn, values)
+
+    def demand_ratio(self, as_built: RealJoint) -> np.ndarray:
+        """Return the real shear over the strength of the joint `as_built`, with no model factor."""
+        building = self.load.sway.building
+        assert building.edition.joint_shear
+        strength = JointStrength(building.options.joint_shear_model, building.edition.joint_shear)
+        return demand_ratio(self.load.demand, np.asarray(strength(as_built)))
+
+
+def _hoop_rule(
+    load: JointLoad, column: LoadedSection, panel: JointPanel, V_e: float
+) -> HoopRule | None:
+    """Return what the code asks of the hoops in the joint `panel` over `column`, if rcrisk knows.
+
+    `V_e` is the joint's design shear in kN under `load`.
+    """
+    building, joint = load.sway.building, load.sway.joint
+    settings, layout = column.member.settings, column.member.layout
+    (drawn_cage,) = settings.section.cages(layout)
+    cage = hoop_cage(settings, layout, drawn_cage)
+    limits = building.edition.detailing.joint_hoops(
+        hinge_zone(settings, layout), cage, _is_confined(panel)
+    )
+    if limits is None:
+        return None
+    least_axial = 0.0
+    if joint.above:
+        least_axial = min(case.axial for case in joint.above.ends[FOOT].loads)
+    demand = JointHoopDemand(
+        V_e=V_e,
+        yield_force=load.yield_force,
+        least_axial=least_axial,
+        h_jw=load.h_jw,
+        f_yw=settings.steel.f_yw,
+    )
+    return HoopRule(
+        limits=limits,
+        core_width=cage.core_width + cage.diameter,
+        core_height=cage.core_height + cage.diameter,
+        is_along_width=column.angle % 180 == 90,
+        least_area=building.rules(building.edition.joint_shear).least_hoop_area(panel, demand),
+        h_jw=load.h_jw,
+    )
+
+
+def _is_confined(panel: JointPanel) -> bool:
+    """Return whether wide beams meet all four faces of the joint `panel`."""
+    return bool(panel.interior and panel.confined_along and panel.confined_across)
+
+
+def panel_shear(load: JointLoad, hoops: JointHoops, column: LoadedSection) -> PanelShear:
+    """Return the joint that has `hoops` and the size of `column`, with its code check under `load`.
+
+    Assumed hoops are the least that TBDY 7.5.2.3 asks for over that column, whatever the code.
+    """
+    building, joint = load.sway.building, load.sway.joint
+    panel = _panel(building, joint, load.sway.axis, column)
+    stirrups = 0.0
+    if hoops.is_assumed:
+        stirrups = least_joint_stirrups(column.member, is_confined=_is_confined(panel))
+    elif hoops.hoops:
+        stirrups = hoops.hoops.stirrups(along_width=column.angle % 180 == 90)
+    drawn = joint_of(column.member, panel, h_b=load.h_b, stirrups=stirrups)
+
+    rules = building.rules(building.edition.joint_shear)
+    in_shear = joint_shear.code_check(
+        rules, panel, yield_force=load.yield_force, V_column=load.V_column
+    )
+    untested: tuple[str, ...] = ()
+    if building.options.joint_shear_model == "tests":
+        is_circular = column.member.settings.section.circular
+        untested = tuple(joint_shear.untested_warnings(drawn, is_circular=is_circular))
+    code = HoopedJointCheck(
+        shear=in_shear.shear,
+        V_column=in_shear.V_column,
+        hoops=hoops,
+        hoop_rule=_hoop_rule(load, column, panel, in_shear.shear.V_e),
+        untested=untested,
+    )
+    return PanelShear(load=load, column=column, drawn=drawn, code=code)
+
+
+def panel_shears(building: Building, joint: Joint) -> list[PanelShear]:
+    """Return `joint` as it now is, in each sway. Raises NotCheckable if its hoops are garbled."""
+    hoops = joint_hoops(building, joint)
+    return [panel_shear(load, hoops, load.column) for load in joint_loads(building, joint)]
+
+
+def finding_of(building: Building, joint: Joint, shears: Sequence[PanelShear]) -> Finding:
+    """Return the finding on `joint` from `shears`, its checks in each sway.
+
+    In each sample, all the sways have the same value of the strength's model factor. A joint with a
+    beam's axis outside its column may fail, but is never reported as safe.
+    """
+    factor_normals = building.samples.model_factor_normals("joint", joint.seed)
+    trials = []
+    for shear in shears:
+        ratio = shear.demand_ratio(shear.as_built())
+        failures = building.joint_factor.failures(ratio, factor_normals)
+        trials.append(Trial(situation=shear.situation, code=shear.code, failures=failures))
+    finding = Finding.of(JointShear.name, joint, trials, joint.missing)
+    is_outside = any(shear.has_beam_outside for shear in shears)
+    if is_outside and not finding.needs_change(building.target):
+        finding.reasons.append(
+            say("A beam's axis lies outside the column, which the code's rule does not cover.")
+        )
+    return finding
 
 
 class JointShear(BuildingCheck[Joint]):
@@ -207,41 +395,50 @@ class JointShear(BuildingCheck[Joint]):
         return edition.joint_shear.clauses if edition.joint_shear else None
 
     def find(self, building: Building, owner: Joint) -> Finding:
-        """Check the joint `owner` in shear, in each direction and sense in which it has beams.
+        """Check the joint `owner` in shear, in each direction and sense in which it has beams."""
+        return finding_of(building, owner, panel_shears(building, owner))
 
-        In each sample, all the sways have the same value of the strength's model factor. A joint
-        with a beam's axis outside its column may fail, but is never reported as safe.
-        """
-        factor_normals = building.samples.model_factor_normals("joint", owner.seed)
-        trials, is_outside = [], False
-        for sway in _sways_under_each_load(building, owner):
-            shear = _panel_shear(building, sway)
-            is_outside |= shear.has_beam_outside
-            failures = building.joint_factor.failures(shear.demand_ratio, factor_normals)
-            trials.append(Trial(situation=shear.situation, code=shear.code, failures=failures))
-        finding = Finding.of(self.name, owner, trials, owner.missing)
-        if is_outside and not finding.needs_change(building.target):
-            finding.reasons.append(
-                say("A beam's axis lies outside the column, which the code's rule does not cover.")
-            )
-        return finding
+    def further_proposals(self, building: Building, owner: Joint) -> HoopSet | None:
+        """Return the hoops that are proposed for the joint `owner`, if any are."""
+        return building.sections.joint_hoops.get(column_under(owner))
 
-    def strength_multiplier(self, building: Building, owner: Joint) -> float | None:
-        """Return the least factor on the shear strength with which the joint `owner` would pass.
 
-        The joint must meet both the target probability and the code's check, in every sway. The
-        factor is a multiple of 0.05 from 1 to 100. The result is None if even 100 is too little.
-        """
-        shears = [_panel_shear(building, sway) for sway in _sways_under_each_load(building, owner)]
+def joint_warnings(building: Building, findings: Sequence[Finding]) -> Iterator[str]:
+    """Yield the warnings on joints whose hoops are assumed or unchecked, or that no test is like.
 
-        def is_enough(multiplier: float) -> bool:
-            """Return whether the joint passes in all sways at `multiplier` times its strength."""
-            for shear in shears:
-                probability = building.joint_factor.probability(shear.demand_ratio / multiplier)
-                code_ratio = shear.code.shear.V_e / shear.code.shear.V_r
-                if probability > building.target or code_ratio > multiplier:
-                    return False
-            return True
+    Findings of other checks are ignored. Each warning names some of its joints.
+    """
+    assumed, unchecked = [], []
+    by_warning: dict[str, list[str]] = {}
+    for finding in findings:
+        for result in finding.results:
+            check = result.code
+            if not (isinstance(check, HoopedJointCheck) and isinstance(finding.owner, Joint)):
+                continue
+            name = say("over {}", finding.owner.columns[0].span.label)
+            if check.hoops.is_assumed:
+                assumed.append(name)
+            elif check.hoop_rule is None:
+                unchecked.append(name)
+            for warning in check.untested:
+                by_warning.setdefault(warning, []).append(name)
 
-        least = bisect_left(_MULTIPLIERS, True, key=is_enough)
-        return _MULTIPLIERS[least] if least < len(_MULTIPLIERS) else None
+    def names(joints: list[str]) -> str:
+        """Return the names of `joints` as one text, with each once."""
+        return listed(dict.fromkeys(joints), _MOST_NAMED)
+
+    if assumed:
+        yield say(
+            "These joints are assumed to have the least hoops that TBDY 7.5.2.3 allows, and their "
+            "hoops are not checked against the code: {}. Give joint_hoops in the row of the column "
+            "under each, or - for none.",
+            names(assumed),
+        )
+    if unchecked:
+        yield say(
+            "rcrisk has no rule of {} for a joint's hoops, so they are not checked in: {}.",
+            building.edition.name,
+            names(unchecked),
+        )
+    for warning, joints in by_warning.items():
+        yield say("{}: {}", names(joints), warning)

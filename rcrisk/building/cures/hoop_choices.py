@@ -22,7 +22,7 @@ from rcrisk.members.revisions import HoopSet
 _MOST_LEGS = 8  # the largest number of hoop legs that is proposed in either direction
 
 
-def _cage(member: Member) -> DrawnCage:
+def cage_in(member: Member) -> DrawnCage:
     """Return the hoops of the beam or column `member`, with their sizes and the bars they enclose.
 
     The section must have exactly one set of hoops.
@@ -31,7 +31,7 @@ def _cage(member: Member) -> DrawnCage:
     return cage
 
 
-def _kg_per_mm(hoops: HoopSet, cage: DrawnCage) -> float:
+def kg_per_mm(hoops: HoopSet, cage: DrawnCage) -> float:
     """Return the mass of `hoops` in kg per mm of the member's length, without hooks.
 
     The hoops replace those of `cage`, and have the same outer dimensions.
@@ -55,7 +55,7 @@ def hoop_steel(building: Building, span: Span) -> Steel:
     kg = 0.0
     for member in members:
         zone = hinge_zone_length(building, span, member)
-        kg += min(zone, span.length / 2) * _kg_per_mm(HoopSet.of(member), _cage(member))
+        kg += min(zone, span.length / 2) * kg_per_mm(HoopSet.of(member), cage_in(member))
     descriptions = dict.fromkeys(str(HoopSet.of(member)) for member in members)
     return Steel(description=" | ".join(descriptions), kg=kg)
 
@@ -67,14 +67,14 @@ def _widest_spacing(building: Building, member: Member) -> float:
     no limit.
     """
     detailing = building.edition.detailing
-    widest = detailing.widest_spacing(hoop_cage(member.settings, member.layout, _cage(member)))
+    widest = detailing.widest_spacing(hoop_cage(member.settings, member.layout, cage_in(member)))
     if not widest:
         return math.inf
     in_steps = SPACING_STEP * math.floor(widest / SPACING_STEP + 1e-6)
     return max(in_steps, detailing.practice.closest_hoops)
 
 
-def _leg_counts(present: float, gaps: float) -> list[float]:
+def leg_counts(present: float, gaps: float) -> list[float]:
     """Return the numbers of hoop legs to try in one direction, from the `present` number upwards.
 
     `gaps` is the number of gaps between the longitudinal bars on the faces that the legs run to.
@@ -97,11 +97,11 @@ def hoop_choices(building: Building, span: Span, members: Sequence[Member]) -> l
     """
     detailing = building.edition.detailing
     present = HoopSet.of(members[0])
-    cage = _cage(members[0])
+    cage = cage_in(members[0])
 
     gaps_across = gaps_up = math.inf
     for member in members:
-        top, bottom, side = _cage(member).gaps
+        top, bottom, side = cage_in(member).gaps
         gaps_across = min(gaps_across, top, bottom)
         gaps_up = min(gaps_up, side)
     if span.kind == "beam":  # a beam's horizontal legs carry no shear, so no more are tried
@@ -111,8 +111,8 @@ def hoop_choices(building: Building, span: Span, members: Sequence[Member]) -> l
     all_layouts, allowed_layouts = [], []
     for diameter, vertical, horizontal in product(
         hoop_sizes_from(building, present.diameter),
-        _leg_counts(present.legs_vertical, gaps_across),
-        _leg_counts(present.legs_horizontal, gaps_up),
+        leg_counts(present.legs_vertical, gaps_across),
+        leg_counts(present.legs_horizontal, gaps_up),
     ):
         layout = drawn._replace(
             diameter=diameter, legs_vertical=vertical, legs_horizontal=horizontal
@@ -137,5 +137,5 @@ def hoop_choices(building: Building, span: Span, members: Sequence[Member]) -> l
     choices.discard(present)
     # Among choices of equal mass, the wider spacing comes first, since it is easier to build.
     return sorted(
-        choices, key=lambda hoops: (round(_kg_per_mm(hoops, cage), 9), -hoops.spacing, hoops)
+        choices, key=lambda hoops: (round(kg_per_mm(hoops, cage), 9), -hoops.spacing, hoops)
     )

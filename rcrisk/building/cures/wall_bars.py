@@ -16,12 +16,13 @@ _CLOSEST_SPACING = 100.0  # mm, the least spacing to which horizontal bars are r
 def wall_steel(building: Building, wall: Span) -> Steel:
     """Return the description and the mass in kg of the current horizontal bars in a wall's storey.
 
-    The mass is that of both curtains over the wall's whole length, without hooks. The description
-    gives the diameter and the spacing in mm, as in `Ø10/200`.
+    The mass is that of both curtains over the whole length of each web, without hooks. The
+    description gives the diameter and the spacing in mm, as in `Ø10/200`.
     """
     bars = horizontal_bars(building, wall)
     assert bars.spacing
-    l_w = building.sections.member(wall.ends[0]).layout.height
+    piece = wall.first_piece
+    l_w = sum(leg.length for leg in piece.legs if leg.is_web) or piece.wall_length
     return Steel(
         description=f"Ø{bars.diameter:.3g}/{bars.spacing:.0f}",
         kg=KG_PER_MM3 * 2 * bars.bar_area * l_w * wall.length / bars.spacing,

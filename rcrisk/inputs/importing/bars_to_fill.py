@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from rcrisk.inputs.importing.entry import BARS, HOOPS, SIZES, SLAB_BARS, WALL_BARS, Cells, Entry
-from rcrisk.inputs.sheets.columns import LEGS, holds_bars_or_hoops, whole_member_column
+from rcrisk.inputs.sheets.columns import LEGS, holds_callouts, whole_member_column
 from rcrisk.reporting.workbook import TO_FILL, Sheet
 
 # This heading settles whether side bars are those of each face or of both.
@@ -28,6 +28,7 @@ _BLANK_COLUMNS = (
     "horizontal_bars",
     "hoops",
     *LEGS,
+    "joint_hoops",
     "cover",
     "steel",
 )
@@ -81,6 +82,8 @@ def _headings(records: Sequence[Cells], to_fill: Sequence[set[str]]) -> dict[str
     offered = set(_ALWAYS_OFFERED).union(*to_fill)
     if "web_bars" in offered:
         offered.add("horizontal_bars")
+    if any(record["member"] == "column" for record in records):
+        offered.add("joint_hoops")
 
     columns = ["section", "member", "count"]
     for column in SIZES:
@@ -116,6 +119,6 @@ def bars_to_fill(entries: Sequence[Entry]) -> Sheet:
     for record, needed in zip(records, to_fill, strict=True):
         rows.append({heading: record.get(column) for column, heading in headings.items()})
         fills.append({headings[column]: TO_FILL for column in needed if column in headings})
-    text_columns = [column for column in _BLANK_COLUMNS if holds_bars_or_hoops(column)]
-    text_columns += [_SIDE_BARS, "horizontal_bars"]
+    text_columns = [column for column in _BLANK_COLUMNS if holds_callouts(column)]
+    text_columns.append(_SIDE_BARS)
     return Sheet("bars", rows, fills, text_columns=text_columns)

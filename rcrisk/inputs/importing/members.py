@@ -266,7 +266,9 @@ def _wall_entries(walls: Sequence[Wall], model: Model, sections: SectionEntries)
             entry.note(say("The wall is made of the panels {}, which stand in one line.", panels))
         if pier and not wall.is_whole_pier:
             note = say(
-                "The wall is only part of the pier {}. For the whole pier, give a section_file.",
+                "The wall is only part of the pier {}, whose forces are not shared out. To check "
+                "the pier, replace its legs by one row with a flanged shape or a section_file, "
+                "and the pier's forces.",
                 pier,
             )
             entry.mark_assumed(["height"], note)

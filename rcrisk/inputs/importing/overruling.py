@@ -123,6 +123,8 @@ def _apply_row(entry: Entry, scheduled: ScheduleRow, side_bars: str | None) -> N
     cells, end = scheduled.cells_to_copy, scheduled.row.end
     if entry.kind == "wall" and "/" in cells.get("side_bars", ""):
         cells["web_bars"] = cells.pop("side_bars")  # bars at a spacing, as 10/200
+    if entry.kind != "column" and cells.get("joint_hoops") == "-":
+        del cells["joint_hoops"]  # a schedule of mixed members may have a dash for the others
     if entry.kind == "beam" and "slab_width" in cells:
         cells["shape"] = "tee"
 

@@ -28,6 +28,7 @@ from rcrisk.inputs.sheets.columns import (
 from rcrisk.inputs.sheets.data_frames import TableSource
 from rcrisk.inputs.sheets.table import InputTable, Row
 from rcrisk.inputs.tables.cells import BELIEVABLE_HOOP_SPACING, normalised_row
+from rcrisk.inputs.tables.joint_hoops import joint_hoops_text
 from rcrisk.inputs.tables.rows import ends_of, read_member_rows
 
 FACE_COVERS = ("cover_top", "cover_bottom", "cover_left", "cover_right")
@@ -112,7 +113,7 @@ def _in_unit(row: Row, unit: str) -> Row:
         if column in values:
             values[column] *= MM_PER_UNIT[unit]
     for column, heading in row.headings.items():
-        if whole_member_column(column) == "hoops" and not heading.unit:
+        if whole_member_column(column) in ("hoops", "joint_hoops") and not heading.unit:
             headings[column] = heading._replace(unit=f"mm/{unit}")  # diameter/spacing
     return replace(row, values=values, headings=headings)
 
@@ -146,6 +147,8 @@ def read_row(row: Row, match: RowMatch, side_bars: str | None, folder: Path) -> 
         for column, value in normalised.values.items():
             if column not in _NOT_COPIED:
                 cells[RENAMED_COLUMNS.get(column, column)] = value
+        if "joint_hoops" in cells:
+            cells["joint_hoops"] = joint_hoops_text(end_row)
         if "section_file" in cells:
             cells["section_file"] = str((folder / cells["section_file"]).resolve())
         cells, extra_bars = split_extra(end_row, cells)

@@ -86,7 +86,8 @@ def _read_values(row: Row, vocabulary: Vocabulary, decimal: str) -> None:
     for name, heading in row.headings.items():
         cell = heading.cell(row.cells)
         # A dash is a blank, except that for bars and hoops it says that there are none.
-        if cell is None or (cell in DASHES and not holds_bars_or_hoops(name)):
+        may_be_none = holds_bars_or_hoops(name) or name == "joint_hoops"
+        if cell is None or (cell in DASHES and not may_be_none):
             continue
         if name == "width" and is_size(cell):  # `25/50` is read later, as a `size` is
             continue

@@ -24,7 +24,7 @@ from rcrisk.inputs.sheets.data_frames import TableSource
 from rcrisk.inputs.sheets.table import Row
 from rcrisk.inputs.tables.cells import is_in_span
 from rcrisk.inputs.tables.drawn_sections import DrawnSections
-from rcrisk.inputs.tables.joint_hoops import read_joint_hoops
+from rcrisk.inputs.tables.joint_hoops import joint_hoops_in
 from rcrisk.inputs.tables.placing import (
     cells_of_member,
     check_main_web,
@@ -39,6 +39,7 @@ from rcrisk.inputs.tables.schedule import Hinge, Schedule
 from rcrisk.inputs.tables.slabs import assumed_columns, put_cells, slab_cells, without_open_slab
 from rcrisk.members.design_strength import beam_ratios
 from rcrisk.members.member import Member
+from rcrisk.members.revisions import HoopSet
 
 
 class MemberTable(NamedTuple):
@@ -148,6 +149,21 @@ def _read_horizontal_bars(piece: Piece, row: Row, typed: str) -> None:
         piece.horizontal_bars_problem = str(error)
 
 
+def _read_joint_hoops(piece: Piece, row: Row) -> None:
+    """Set the hoops in the joint over a column, from the `joint_hoops` cell of its `row`.
+
+    If the cell cannot be read, `joint_hoops_problem` is set instead. Nothing is raised, because
+    only that joint's shear depends on it.
+    """
+    try:
+        cell = joint_hoops_in(row)
+    except InputError as error:
+        piece.joint_hoops_problem = str(error)
+        return
+    piece.joint_hoops = HoopSet(*cell) if cell else None
+    piece.has_no_joint_hoops = cell is None
+
+
 def _size(row: Row, hinges: Sequence[Hinge]) -> SectionSize | None:
     """Return the outer size of a beam's or a column's section, or None if it is not known.
 
@@ -188,9 +204,9 @@ def _kind(piece: Piece, first_row: Row, hinges: Sequence[Hinge]) -> str:
 def _check_section(member: Member, row: Row, kind: str) -> None:
     """Raise InputError, naming `row`, if the shear checks cannot be made on a member's section.
 
-    If `kind` is `wall`, the section must be a straight wall, a flanged shape or a polygon. A beam or a column must be a
-    rectangle, a tee or a circle, with hoops, and unless it is a circle with both top and bottom
-    bars.
+    If `kind` is `wall`, the section must be a straight wall, a flanged shape or a polygon. A beam
+    or a column must be a rectangle, a tee or a circle, with hoops, and unless it is a circle with
+    both top and bottom bars.
     """
     shape = member.settings.section
     if kind == "wall":
@@ -312,8 +328,8 @@ def _piece(
     if cells.get("horizontal_bars"):
         _read_horizontal_bars(piece, first, cells["horizontal_bars"])
     piece.kind = _kind(piece, first, hinges)
-    if cells.get("joint_hoops"):
-        read_joint_hoops(piece, next(row for row in rows if "joint_hoops" in row.values))
+    if "joint_hoops" in cells:
+        _read_joint_hoops(piece, next(row for row in rows if "joint_hoops" in row.values))
     piece.problem = problem
     try:
         check_place(piece, first, cells)
@@ -376,7 +392,17 @@ def read_member_table(path: TableSource, base: Config, sheet: str | None) -> Mem
 
 
 def unused_column_warnings(schedule: Schedule) -> Iterator[str]:
-    """Yield a warning if the table has load columns that `building` ignores, like `bending`."""
+    """Yield a warning for load columns that `building` ignores, and for stray `joint_hoops`."""
+    not_columns = [
+        rows[0].name
+        for rows in schedule.members.values()
+        if kind_in(rows[0]) in ("beam", "wall") and rows[0].values.get("joint_hoops", "-") != "-"
+    ]
+    if not_columns:
+        yield say(
+            "joint_hoops belong in the row of the column under a joint, and are not used for: {}.",
+            listed(dict.fromkeys(not_columns)),
+        )
     names = [name for name in LOADS if name != "axial" and name in schedule.table.names]
     if names:
         yield say(

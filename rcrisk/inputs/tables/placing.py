@@ -178,7 +178,7 @@ def check_place(piece: Piece, row: Row, cells: dict[str, Any]) -> None:
 def check_main_web(piece: Piece, row: Row) -> None:
     """Raise InputError unless any coordinates of a flanged wall can be the ends of its main web.
 
-    They may fall short by a leg's thickness, since a model's nodes lie on the flanges' centre lines.
+    They may fall short by a leg's thickness, as a model's nodes lie on its flanges' centre lines.
     """
     if not (piece.legs and piece.places):
         return

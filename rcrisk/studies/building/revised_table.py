@@ -4,17 +4,19 @@ from pathlib import Path
 from typing import Any
 
 from rcrisk.base.errors import InputError
+from rcrisk.base.language import say
 from rcrisk.building.sections import NO_CHANGE, Change, Sections
 from rcrisk.frame.pieces import SIDES, End, Piece
 from rcrisk.inputs.config.loading import Config
 from rcrisk.inputs.config.lookup import setting_at
 from rcrisk.inputs.importing.entry import RENAMED_COLUMNS, Entry
 from rcrisk.inputs.importing.table import with_common_columns
-from rcrisk.inputs.sheets.columns import BUILDING, ENDS, LOADS, holds_bars_or_hoops
+from rcrisk.inputs.sheets.columns import BUILDING, ENDS, LOADS, holds_bars_or_hoops, holds_callouts
 from rcrisk.inputs.sheets.header_search import MEMBERS_SHEET
 from rcrisk.inputs.sheets.table import Row
 from rcrisk.inputs.tables.cells import is_in_span
 from rcrisk.inputs.tables.drawn_sections import section_cells_of
+from rcrisk.inputs.tables.joint_hoops import JointHoopCell, joint_hoops_text
 from rcrisk.inputs.tables.pieces import MemberTable
 from rcrisk.inputs.tables.rows import ends_of
 from rcrisk.members.revisions import FACES_AND_RING, bars_by_face, with_bars_of_at_least
@@ -116,6 +118,11 @@ def _record(base: Config, piece: Piece, row: Row, changes: list[Cells]) -> Cells
         cells |= _section_cells(base, row, changes)
     except InputError:
         cells = _cells_as_typed(row)
+    if "joint_hoops" in row.values:
+        try:
+            cells["joint_hoops"] = joint_hoops_text(row)
+        except InputError:
+            cells["joint_hoops"] = f"? {row.values['joint_hoops']}"
     # A hoop callout may also give the spacing between the hinge zones. The revised table has no
     # column for that, so the callout is copied into the notes.
     callouts = [text for name, text in row.values.items() if name.startswith("hoops")]
@@ -126,6 +133,25 @@ def _record(base: Config, piece: Piece, row: Row, changes: list[Cells]) -> Cells
     cells["member"] = piece.kind or cells.get("member")
     renamed = {RENAMED_COLUMNS.get(name, name): value for name, value in cells.items()}
     return {"to_fill": None} | _carried_cells(row) | renamed
+
+
+def _joint_cells(sections: Sections, piece: Piece, record: Cells) -> Cells:
+    """Return the cells of a column's `record` that change with the proposals for the joint over it.
+
+    A larger size only goes into the notes. The table's forces and the beams' clear lengths would be
+    wrong for it, until the model is analysed again.
+    """
+    cells: Cells = {}
+    if piece in sections.joint_hoops:
+        cells["joint_hoops"] = str(JointHoopCell(*sections.joint_hoops[piece]))
+    if piece in sections.advised_sizes:
+        note = say(
+            "The joint over this column needs a size of {} mm. Change the model, and analyse it "
+            "again.",
+            " | ".join(dict.fromkeys(sections.advised_sizes[piece])),
+        )
+        cells["notes"] = f"{record.get('notes', '')} {note}".strip()
+    return cells
 
 
 def revised_sheet(base: Config, table: MemberTable, sections: Sections, folder: Path) -> Sheet:
@@ -147,10 +173,11 @@ def revised_sheet(base: Config, table: MemberTable, sections: Sections, folder: 
         record = before = _record(base, piece, row, changes)
         if any(sections.change_of(end) != NO_CHANGE for end in ends):
             before = _record(base, piece, row, [{}, {}])
+        record = record | _joint_cells(sections, piece, record)
         fills.append({name: CHANGED_COLOUR for name in record if record[name] != before.get(name)})
         if "section_file" in record:
             record["section_file"] = str((folder / row.values["section_file"]).resolve())
         records.append(record)
     records = with_common_columns(records, {"to_fill"})
-    texts = [name for name in records[0] if holds_bars_or_hoops(name) or name == "horizontal_bars"]
+    texts = [name for name in records[0] if holds_callouts(name)]
     return Sheet(MEMBERS_SHEET, records, fills, text_columns=texts)
