@@ -22,4 +22,5 @@ reliability:
       bars: {top: 4x20, bottom: 4x20, side: 2x20}
       hoops: {diameter: 10, spacing: 100, legs_vertical: 4, legs_horizontal: 4}
     load: {axial: 1200}
-  shear_model_factor: {dist: lognormal, mean: 1.0, cov: 0.15}    # assumed
+  # The hoops inside the joint, or `none`. If left out: the least that TBDY asks for.
+  joint_hoops: {diameter: 10, spacing: 100, legs_vertical: 4, legs_horizontal: 4}

@@ -21,4 +21,4 @@ reliability:
   V_d: 650
   wall_height: 15 m
   horizontal_bars: 10/250     # in each of two curtains
-  shear_model_factor: {dist: lognormal, mean: 1.0, cov: 0.15}    # assumed
+  ductility_demand: 6         # cycling this far beyond yield costs a quarter of the strength

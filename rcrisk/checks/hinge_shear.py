@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from rcrisk.base.arrays import Real
 from rcrisk.checks.code_check import CodeCheckInShear
 from rcrisk.codes import biskinis
@@ -43,7 +45,9 @@ class HingeStrength(NamedTuple):
         `web` has the section's sizes, stirrups, material strengths and axial load, as built.
         """
         if self.model == "biskinis":
-            return biskinis.V_R(web, state.shear_span, state.neutral_axis, state.ductility)
+            return biskinis.V_R(
+                web, state.shear_span, state.neutral_axis, state.ductility, biskinis.SQUAT_BIAS
+            )
         rules = self.rules(NO_SAFETY_FACTORS)
         return rules.V_r(web, state.concrete_counts * rules.V_c(web))
 
@@ -51,8 +55,8 @@ class HingeStrength(NamedTuple):
         """Return a function that gives the shear strength in kN for a multiple of the stirrups.
 
         Its argument multiplies the A_sw / s of `web`. It serves the search for the stirrups that a
-        member needs. Biskinis's formula is linear in the stirrups, so its terms are computed only
-        once.
+        member needs. Biskinis's terms are computed only once. The strength of a squat member stops
+        rising when its web crushes.
         """
         if self.model != "biskinis":
             return lambda times: self(web._replace(stirrups=times * web.stirrups), state)
@@ -60,7 +64,13 @@ class HingeStrength(NamedTuple):
             web, state.shear_span, state.neutral_axis, state.ductility
         )
         without_stirrups = axial + concrete
-        return lambda times: without_stirrups + times * stirrups
+        squatness = biskinis.squatness(web, state.shear_span)
+        if not np.any(squatness):  # most members, for which this is several times as fast
+            return lambda times: without_stirrups + times * stirrups
+        V_crushing = biskinis.V_crushing(web, state.shear_span, state.ductility)
+        return lambda times: biskinis.combined(
+            without_stirrups + times * stirrups, V_crushing, squatness, biskinis.SQUAT_BIAS
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,10 +13,10 @@ from rcrisk.codes.quantities import JointPanel
 CLAUSE = "Vollum, Newman (1999) ‡"
 # The model factor is the real strength divided by the formula's. These are its mean and its CoV on
 # programmes of tests that took no part in the fit, and the correlation of its logarithms for two
-# joints of one programme. See docs/validation.md.
+# joints of one programme. See docs/capacity-design.md.
 BIAS = 0.88
 COV = 0.28
-CORRELATION = 0.6
+CORRELATION = 0.57
 
 # The strength of other joints divided by that of an exterior joint with a column above, as in
 # ACI 318-19 Table 18.8.4.3. An interior joint at the roof is as strong as that exterior joint.

@@ -15,10 +15,10 @@ from rcrisk.codes.quantities import WallWeb
 CLAUSE = "EN 1998-3 (A.12) †, (A.15) ‡; Rojas-León et al. (2024) ‡"
 # The model factor is the real strength divided by the formula's. These are its mean and its CoV on
 # programmes of tests that took no part in the fit, and the correlation of its logarithms for two
-# walls of one programme. See docs/validation.md.
-BIAS = 1.08
+# walls of one programme. See docs/capacity-design.md.
+BIAS = 1.09
 COV = 0.34
-CORRELATION = 0.6
+CORRELATION = 0.65
 
 END_ZONE = 0.2  # the share of a wall's length, from its tension end, whose bars make up `A_s_end`
 # The most flange that counts at one end, divided by the web's area. No test had more.

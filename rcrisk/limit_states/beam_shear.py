@@ -187,10 +187,8 @@ class BeamShear(ShearModel, LimitState):
         return self
 
     def _warnings(self, design: _Design) -> Iterator[str]:
-        """Yield any warnings about the shear model, a short span, the gravity shear or the cap."""
+        """Yield any warnings about the shear model, the gravity shear or the cap."""
         yield from self.model_warnings()
-        if self.is_squat(design.web.h, self.span / 2):
-            yield self.squat_warning("span")
         if design.gravity_shear < 0:
             yield say(
                 "gravity_shear is negative, so it reduces the shear demand. Give it as a positive "

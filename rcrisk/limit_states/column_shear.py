@@ -182,11 +182,9 @@ class ColumnShear(JointBatches, ShearModel, LimitState):
         )
         return rules.end_moment(M_r, probable_moment_of(end), joint)
 
-    def _warnings(self, web: Web) -> Iterator[str]:
-        """Yield any warnings about the shear model, a short column, or a `share` below a half."""
+    def _warnings(self) -> Iterator[str]:
+        """Yield any warnings about the shear model, or a `share` below a half."""
         yield from self.model_warnings()
-        if self.is_squat(web.h, self.clear_height / 2):
-            yield self.squat_warning("clear_height")
         if self.share and self.share < 0.5:
             yield say(
                 "`share` is below 0.5, which is right only if other columns of the storey are "
@@ -250,7 +248,7 @@ class ColumnShear(JointBatches, ShearModel, LimitState):
             assembly=assembly,
             members=labelled,
             facts={"M_r": column.M_r, "M_head": M_head, "M_foot": M_foot} | check.facts(),
-            warnings=[*code_check_warnings(check), *self._warnings(web)],
+            warnings=[*code_check_warnings(check), *self._warnings()],
             parameters=_Design(
                 web=web,
                 as_built=AsBuilt.of(column),

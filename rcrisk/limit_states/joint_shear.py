@@ -2,27 +2,35 @@
 
     g = factor x model factor x strength - (T_hogging + T_sagging - V_column)
 
-Forces are in kN. The strength is the code's, at the sampled values and with no partial factor. T is
-the force in a beam's tension bars at its M_p. V_column is given, or is the sum of the beams' M_p
-divided by the storey height. With a single beam, the bracket is the larger of those in its two
-senses.
+Forces are in kN. The strength is that of `shear_model`, at the sampled values and with no partial
+factor. T is the force in a beam's tension bars at its M_p. V_column is given, or is the sum of the
+beams' M_p divided by the storey height. With a single beam, the bracket is the larger of those in
+its two senses.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, NamedTuple, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
 from rcrisk.base.arrays import Real
 from rcrisk.base.keys import quantities as q
 from rcrisk.base.keys.blocks import UNSET, KeyProblem, Measured, Span
 from rcrisk.base.language import label, say
 from rcrisk.checks import joint_shear
-from rcrisk.checks.joint_shear import BeamTension
-from rcrisk.checks.options import ASSUMED_FACTOR, ShearForce
+from rcrisk.checks.joint_shear import BeamTension, JointStrength
+from rcrisk.checks.options import (
+    JOINT_FACTOR,
+    ShearForce,
+    StrengthModel,
+    factor_warnings,
+    model_and_factor,
+)
 from rcrisk.codes.capacity_rules import JointShearRules
+from rcrisk.codes.joint_strength import RealJoint
 from rcrisk.codes.quantities import JointPanel, ShearCheck
+from rcrisk.geometry.reinforcement import Hoops
 from rcrisk.limit_states.capacity_design import SHEAR_FACTS, Sources, design_rules
 from rcrisk.limit_states.joints import (
     JointBatches,
@@ -46,16 +54,34 @@ from rcrisk.mechanics.model import Values
 from rcrisk.members.as_built import AsBuilt
 from rcrisk.members.member import Member
 from rcrisk.members.random_inputs import RandomNumber
-from rcrisk.members.web import panel_of, yield_force
+from rcrisk.members.revisions import HoopSet
+from rcrisk.members.web import (
+    is_confined_all_round,
+    joint_of,
+    least_joint_stirrups,
+    panel_of,
+    yield_force,
+)
 
 # The column's variables on which the joint's strength depends. The column's bars play no part.
 _PANEL_VARIABLES = ("f_c", "width", "height", "diameter", "cover", "axial")
+_NO_HOOPS = ("none", "yok", "no", "false", "0", "-")
+
+
+def _hoops_or_none(value: object) -> Hoops | Literal["none"]:
+    """Return the hoops that a config's `joint_hoops` gives, or "none" if it says there are none."""
+    if isinstance(value, str | int) and str(value).strip().lower() in _NO_HOOPS:
+        return "none"
+    return Hoops.model_validate(value)
+
+
+JointHoops = Annotated[Hoops | Literal["none"], BeforeValidator(_hoops_or_none)]
 
 
 class _Design(NamedTuple):
     """The deterministic data of one joint, which its margin takes as `parameters`."""
 
-    panel: JointPanel  # as drawn
+    joint: RealJoint  # as drawn
     as_built: AsBuilt  # of the column below
     V_column: Real  # the column's shear in kN, used if there is no storey height
     storey_height: Real | None  # mm
@@ -76,7 +102,7 @@ class _Margin:
     Joints whose margins have equal fields share one compiled program.
     """
 
-    rules: type[JointShearRules]
+    strength: JointStrength
     sources: Sources  # of the column below
     beam_count: int
 
@@ -96,8 +122,8 @@ class _Margin:
             demands.append(joint_shear.demand(beams=beams, V_column=V_column))
         demand = largest_of(demands)
 
-        panel = design.as_built.panel(design.panel, self.sources.of(x))
-        return factor * x["shear_model_factor"] * joint_shear.strength(self.rules, panel) - demand
+        joint = design.as_built.joint(design.joint, self.sources.of(x))
+        return factor * x["shear_model_factor"] * self.strength(joint) - demand
 
 
 class JointShear(JointBatches, LimitState):
@@ -111,6 +137,8 @@ class JointShear(JointBatches, LimitState):
             "yield_force": label("The beams' bars at f_yk (kN)"),
             "V_column": label("The column's shear (kN)"),
             **{name: SHEAR_FACTS[name] for name in ("V_e", "V_r", "passes")},
+            "joint_stirrups": label("Hoops in the joint, along the beams (mm²/mm)"),
+            "joint_hoops_assumed": label("Those hoops are assumed"),
         },
     )
     needs = ("column",)
@@ -123,7 +151,18 @@ class JointShear(JointBatches, LimitState):
     eccentricity: Annotated[float, Measured(q.Quantity("length", 0, 5000))] = 0.0
     V_column: ShearForce | None = None  # the column's shear, in kN
     storey_height: Span | None = None  # mm; gives the column's shear from the beams' moments
-    shear_model_factor: RandomNumber = ASSUMED_FACTOR
+    # The hoops inside the joint. By default they are the least that TBDY 7.5.2.3 asks for.
+    joint_hoops: JointHoops | None = None
+    shear_model: StrengthModel = UNSET
+    shear_model_factor: RandomNumber = UNSET  # the real strength divided by the formula's
+
+    @model_validator(mode="after")
+    def _default_model(self) -> Self:
+        """Fill in the defaults of the shear model and of its model factor."""
+        self.shear_model, self.shear_model_factor = model_and_factor(
+            self.shear_model, self.shear_model_factor, measured=JOINT_FACTOR
+        )
+        return self
 
     @model_validator(mode="after")
     def _one_shear(self) -> Self:
@@ -160,6 +199,52 @@ class JointShear(JointBatches, LimitState):
                 raise KeyProblem("reliability.eccentricity", str(problem)) from None
             raise
 
+    def _hoops(self, column: Member) -> HoopSet | None:
+        """Return the hoops that `joint_hoops` gives, or None if it is "none" or is left out.
+
+        Their legs are named as those of `column` are, and are two each way by default. Raises
+        KeyProblem if they have no spacing, or have legs in a round column.
+        """
+        hoops = self.joint_hoops
+        if not isinstance(hoops, Hoops):
+            return None
+        if hoops.spacing is None:
+            raise KeyProblem("reliability.joint_hoops", "needs a spacing, as in 10/100.")
+        legs = 2.0
+        if column.settings.section.circular:
+            if hoops.legs_vertical or hoops.legs_horizontal:
+                advice = "a round column's hoops have no legs. Remove them."
+                raise KeyProblem("reliability.joint_hoops", advice)
+            legs = 0.0
+        return HoopSet(
+            diameter=hoops.diameter,
+            spacing=hoops.spacing,
+            legs_vertical=hoops.legs_vertical or legs,
+            legs_horizontal=hoops.legs_horizontal or legs,
+        )
+
+    def _stirrups(self, column: Member, panel: JointPanel) -> float:
+        """Return A_sh / s of the joint's hoops along the beams in mm²/mm, as given or assumed."""
+        if self.joint_hoops is None:
+            return least_joint_stirrups(column, is_confined=is_confined_all_round(panel))
+        hoops = self._hoops(column)
+        return hoops.stirrups(along_width=column.settings.load.inclined) if hoops else 0.0
+
+    def _model_warnings(self, column: Member, joint: RealJoint) -> Iterator[str]:
+        """Yield warnings on assumed hoops, and on a shear model or a factor that may not suit."""
+        yield from factor_warnings(self.shear_model, self.shear_model_factor, measured=JOINT_FACTOR)
+        if self.shear_model == "code":
+            if self.joint_hoops is not None:
+                yield say("The code's shear strength does not depend on joint_hoops.")
+            return
+        if self.joint_hoops is None:
+            yield say(
+                "The joint's hoops are assumed to be the least that TBDY 7.5.2.3 asks for. Give "
+                "joint_hoops, such as 10/100, or `none` for a joint that has none."
+            )
+        is_circular = column.settings.section.circular
+        yield from joint_shear.untested_warnings(joint, is_circular=is_circular)
+
     def _warnings(
         self, beam: Member, rules: JointShearRules, panel: JointPanel, check: ShearCheck
     ) -> Iterator[str]:
@@ -174,7 +259,8 @@ class JointShear(JointBatches, LimitState):
                 check.V_e,
                 check.V_r,
             )
-        if self.confined and rules.strength(panel._replace(confined_across=0.0)) == check.V_r:
+        unconfined = rules.strength(panel._replace(confined_across=0.0))
+        if self.confined and self.shear_model == "code" and unconfined == check.V_r:
             yield say(
                 "`confined` adds no strength to this joint under {}: see the manual's page on "
                 "capacity design for the conditions.",
@@ -227,7 +313,8 @@ class JointShear(JointBatches, LimitState):
         responses = beam_moments(assembly, both_senses, beams)
         for sense in both_senses:
             responses[f"{sense} bars"] = responses[sense]._replace(output="tension_peak")
-        sources = assembly.add_member(column, "below", "columns", only=_PANEL_VARIABLES)
+        used = (*_PANEL_VARIABLES, "f_yw") if self.shear_model == "tests" else _PANEL_VARIABLES
+        sources = assembly.add_member(column, "below", "columns", only=used)
         assembly.add("shear_model_factor", self.shear_model_factor, "shear_model_factor", 1.0)
 
         # The code's check, in the sway that puts most shear on the joint.
@@ -239,16 +326,24 @@ class JointShear(JointBatches, LimitState):
         facts = {"yield_force": bars, "V_column": V_column} | check.facts()
         del facts["V_max"]  # a joint has only one strength
 
+        stirrups = self._stirrups(column, panel)
+        joint = joint_of(column, panel, h_b=beam.layout.height, stirrups=stirrups)
+        if self.shear_model == "tests":
+            facts |= {"joint_stirrups": stirrups, "joint_hoops_assumed": self.joint_hoops is None}
+        strength = JointStrength(self.shear_model, type(rules))
         return Formulation(
-            g=_Margin(rules=type(rules), sources=Sources(sources.items()), beam_count=self.beams),
+            g=_Margin(strength=strength, sources=Sources(sources.items()), beam_count=self.beams),
             responses=responses,
             factor=1.0,
             assembly=assembly,
             members=both_senses | {"below": column},
             facts=facts,
-            warnings=list(self._warnings(beam, rules, panel, check)),
+            warnings=[
+                *self._warnings(beam, rules, panel, check),
+                *self._model_warnings(column, joint),
+            ],
             parameters=_Design(
-                panel=panel,
+                joint=joint,
                 as_built=AsBuilt.of(column),
                 V_column=self.V_column or 0.0,
                 storey_height=self.storey_height,

@@ -2,9 +2,10 @@
 
     g = factor x model factor x strength - amplification(M_p / M_d) x V_d
 
-M_d and V_d are the moment and the shear at the base, from the frame's analysis. The strength is the
-code's, at the sampled values and with no partial factor. The amplification is the code's for higher
-modes, with none of its caps. A wall that cannot carry its axial load counts as failed.
+M_d and V_d are the moment and the shear at the base, from the frame's analysis. The strength is
+that of `shear_model`, at the sampled values and with no partial factor. The amplification is the
+code's for higher modes, with none of its caps. A wall that cannot carry its axial load counts as
+failed.
 """
 
 from collections.abc import Iterator
@@ -19,15 +20,20 @@ from rcrisk.base.keys.blocks import UNSET, KeyProblem, Measured, whole
 from rcrisk.base.language import label, say
 from rcrisk.checks import wall_shear
 from rcrisk.checks.options import (
-    ASSUMED_FACTOR,
+    WALL_FACTOR,
+    Ductility,
     ShearForce,
+    StrengthModel,
     SystemFactor,
     WallOptions,
+    factor_warnings,
+    model_and_factor,
     refuse_unused,
 )
-from rcrisk.checks.wall_shear import WallBase
-from rcrisk.codes.capacity_rules import WallShearRules
-from rcrisk.codes.quantities import AnalysedShears, HigherModes, WallWeb
+from rcrisk.checks.wall_shear import WallBase, WallStrength
+from rcrisk.codes import biskinis
+from rcrisk.codes.quantities import AnalysedShears, HigherModes
+from rcrisk.codes.wall_strength import RealWall
 from rcrisk.geometry.reinforcement import Groups, require_amounts
 from rcrisk.limit_states.capacity_design import SHEAR_FACTS, code_check_warnings, design_rules
 from rcrisk.limit_states.limit_state import (
@@ -43,14 +49,14 @@ from rcrisk.limit_states.limit_state import (
 from rcrisk.mechanics.model import Values
 from rcrisk.members.as_built import AsBuilt
 from rcrisk.members.random_inputs import RandomNumber
-from rcrisk.members.web import wall_of
+from rcrisk.members.web import real_wall_of, wall_of
 
 
 class _Design(NamedTuple):
     """The deterministic data of one wall, which its margin takes as `parameters`."""
 
-    web: WallWeb  # as drawn
-    as_built: AsBuilt  # turns the drawn web into that of a sample
+    wall: RealWall  # as drawn
+    as_built: AsBuilt  # turns the drawn wall into that of a sample
     modes: HigherModes  # the amplification of the shear by higher modes of vibration
     M_d: Real  # the moment at the base from the analysis, in kNm
     V_d: Real  # the shear that goes with M_d, in kN
@@ -61,17 +67,17 @@ class _Design(NamedTuple):
 class _Margin:
     """The margin g of a wall in shear, as a hashable function.
 
-    Walls under the same code share one compiled program.
+    Walls with the same shear model and code share one compiled program.
     """
 
-    rules: type[WallShearRules]
+    strength: WallStrength
 
     def __call__(self, x: Values, responses: Values, design: _Design, factor: Real) -> Real:
         """Return one sample's margin in kN, or -1 if the wall cannot carry its axial load."""
         M_p = responses["M_p"]
         demand = wall_shear.demand(M_p=M_p, M_d=design.M_d, V_d=design.V_d, modes=design.modes)
-        web = design.as_built.wall(design.web, x)
-        strength = x["shear_model_factor"] * wall_shear.strength(self.rules, web, design.coupled)
+        wall = design.as_built.real_wall(design.wall, x)
+        strength = x["shear_model_factor"] * self.strength(wall, design.coupled)
         return where(M_p > 0, factor * strength - demand, -1.0)
 
 
@@ -97,11 +103,23 @@ class WallShear(WallOptions, LimitState):
     M_d: Annotated[float, Measured(q.Quantity("moment", 1, q.MOMENT.high))] = UNSET
     V_d: Annotated[float, Measured(q.Quantity("force", 1, q.FORCE.high))] = UNSET
     wall_height: Annotated[float, Measured(q.Quantity("length", 500, 1e6))] = UNSET
-    horizontal_bars: Groups = UNSET  # in each of two curtains, such as 10/200
+    horizontal_bars: Groups = UNSET  # in each of the two curtains of a web, such as 10/200
     V_E: ShearForce | None = None  # the shear from the earthquake alone, in kN
     D: SystemFactor | None = None  # TBDY's multiplier on V_E in its cap on V_e
     storeys: Annotated[int, whole(1, 200)] | None = None  # their number, for ACI 318
-    shear_model_factor: RandomNumber = ASSUMED_FACTOR
+    shear_model: StrengthModel = UNSET
+    ductility_demand: Ductility | None = None  # of the base's hinge, for the "tests" model
+    shear_model_factor: RandomNumber = UNSET  # the real strength divided by the formula's
+
+    @model_validator(mode="after")
+    def _default_model(self) -> Self:
+        """Fill in the defaults of the shear model, its model factor and its ductility."""
+        self.shear_model, self.shear_model_factor = model_and_factor(
+            self.shear_model, self.shear_model_factor, measured=WALL_FACTOR
+        )
+        if self.shear_model == "tests":
+            self.ductility_demand = self.ductility_demand or biskinis.DUCTILITY
+        return self
 
     @model_validator(mode="after")
     def _spaced(self) -> Self:
@@ -113,6 +131,14 @@ class WallShear(WallOptions, LimitState):
             advice = "must be one size at one spacing, as in 10/200."
             raise KeyProblem("horizontal_bars", advice)
         return self
+
+    def _model_warnings(self, wall: RealWall) -> Iterator[str]:
+        """Yield a warning for each way in which the shear model or its factor may not suit."""
+        yield from factor_warnings(self.shear_model, self.shear_model_factor, measured=WALL_FACTOR)
+        if self.shear_model == "tests":
+            yield from wall_shear.untested_warnings(wall)
+        elif self.ductility_demand:
+            yield say("The code's shear strength does not depend on ductility_demand.")
 
     def _force_warnings(self, M_r: float) -> Iterator[str]:
         """Yield a warning for each sign that M_d or V_d is implausible for the wall.
@@ -157,7 +183,15 @@ class WallShear(WallOptions, LimitState):
             "amplification": check.shear.V_e / self.V_d,
         }
 
-        formulation = of_one_member(wall, _Margin(type(rules)), outputs=["M_p"], inputs={})
+        modes = self.modes(rules, web, system)
+        drawn = real_wall_of(
+            wall,
+            web,
+            shear_span=wall_shear.shear_span(M_r=M_r, M_d=self.M_d, V_d=self.V_d, modes=modes),
+            ductility=self.ductility_demand or biskinis.DUCTILITY,
+        )
+        margin = _Margin(WallStrength(self.shear_model, type(rules)))
+        formulation = of_one_member(wall, margin, outputs=["M_p"], inputs={})
         assembly = formulation.assembly
         assembly.add("shear_model_factor", self.shear_model_factor, "shear_model_factor", 1.0)
         return formulation._replace(
@@ -166,11 +200,12 @@ class WallShear(WallOptions, LimitState):
                 *code_check_warnings(check.shear),
                 *self._force_warnings(M_r),
                 *check.input_warnings,
+                *self._model_warnings(drawn),
             ],
             parameters=_Design(
-                web=web,
+                wall=drawn,
                 as_built=AsBuilt.of(wall),
-                modes=self.modes(rules, web, system),
+                modes=modes,
                 M_d=self.M_d,
                 V_d=self.V_d,
                 coupled=float(system.coupled),

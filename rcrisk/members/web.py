@@ -143,6 +143,11 @@ def confines(b_w: float, face_width: float) -> bool:
     return b_w >= _CONFINING_SHARE * face_width - 1e-6
 
 
+def is_confined_all_round(panel: JointPanel) -> bool:
+    """Return whether wide beams meet all four faces of a joint, which then needs fewer hoops."""
+    return bool(panel.interior and panel.confined_along and panel.confined_across)
+
+
 def panel_of(
     column: Member,
     *,

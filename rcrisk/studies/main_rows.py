@@ -47,6 +47,7 @@ def _validation_rows(summary: Json, details: Json) -> list[Json]:
     rows = [{"kind": "M_p"} | test for test in summary["tests"]]
     rows += summary.get("other_tests", [])
     if summary.get("shear"):
+        rows = [row for row in rows if row["kind"] != "V"]  # `shear` has those tests too
         rows += [test | {"kind": "V"} for test in summary["shear"]["tests"]]
     return rows or summary.get("histories", [])
 

@@ -177,6 +177,16 @@ def _specimen(
     )
 
 
+def source_of_tests(config: Config) -> Path | FrameCells:
+    """Return the table that the config names under `tests`. Raises InputError if it names none."""
+    if config.settings.tests is None:
+        raise config.error("tests", "missing. Name a table of tests, as in `tests: columns.csv`.")
+    tests = config.written("tests")
+    if isinstance(tests, FrameCells):
+        return tests
+    return config.document.folder / config.settings.tests
+
+
 def read_specimens(config: Config, skip_bad: bool = False, with_shear: bool = False) -> Specimens:
     """Read the table of laboratory tests that the config names under `tests`.
 
@@ -184,12 +194,7 @@ def read_specimens(config: Config, skip_bad: bool = False, with_shear: bool = Fa
     models cannot describe is always skipped, with its reason. `with_shear` also reads how each test
     failed, for the comparison of shear strengths.
     """
-    if config.settings.tests is None:
-        raise config.error("tests", "missing. Name a table of tests, as in `tests: columns.csv`.")
-    tests = config.written("tests")
-    path = (
-        tests if isinstance(tests, FrameCells) else config.document.folder / config.settings.tests
-    )
+    path = source_of_tests(config)
     table = _read_tests(config, path)
     # A specimen's properties were measured, so they have no scatter.
     base = config.changed({"random": {}, "correlation": [], "concrete.posterior": None})

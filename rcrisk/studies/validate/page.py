@@ -1,11 +1,18 @@
 """The report of `rcrisk validate`."""
 
+from typing import cast
+
 from rcrisk.base.language import say
 from rcrisk.reporting.page import Figure, Page, Table, fixed
 from rcrisk.reporting.parts import assumptions, comparison, drifts, reading
 from rcrisk.reporting.summaries.measurements import Agreement
-from rcrisk.studies.validate import histories_page, shear_tests_page
-from rcrisk.studies.validate.summary import ValidateDetails, ValidateSummary
+from rcrisk.studies.validate import histories_page, shear_tests_page, strength_tests_page
+from rcrisk.studies.validate.summary import (
+    ShearAgreement,
+    StrengthAgreement,
+    ValidateDetails,
+    ValidateSummary,
+)
 
 
 def _quantities(summary: ValidateSummary) -> dict[str, Agreement]:
@@ -32,11 +39,11 @@ def _about_agreement(kind: str, agreement: Agreement) -> str:
     )
 
 
-def _verdict(summary: ValidateSummary) -> list[str]:
+def _verdict(summary: ValidateSummary, shear: ShearAgreement | None) -> list[str]:
     """Return the report's opening sentences: on shear, the other quantities and cyclic tests."""
     sentences: list[str] = []
-    if summary.get("shear"):
-        sentences += shear_tests_page.verdict(summary["shear"])
+    if shear:
+        sentences += shear_tests_page.verdict(shear)
     for kind, agreement in _quantities(summary).items():
         if kind != "V":  # the sentences on shear already cover it
             sentences.append(_about_agreement(kind, agreement))
@@ -57,13 +64,16 @@ def _verdict(summary: ValidateSummary) -> list[str]:
 
 def page(summary: ValidateSummary, details: ValidateDetails) -> Page:
     """Return the report of `rcrisk validate`, laid out from the stored summary and details."""
+    if "member" in summary.get("shear", ()):  # a table of joints, walls or deep beams
+        return strength_tests_page.page(summary, cast(StrengthAgreement, summary["shear"]))
+    shear = cast(ShearAgreement | None, summary.get("shear"))
     tests = summary["tests"]
     quantities = _quantities(summary)
     only_shear = "V" in quantities  # shear is listed only if nothing else was measured
 
     blocks: list[Table | Figure] = []
-    if summary.get("shear"):
-        blocks += shear_tests_page.blocks(summary["shear"])
+    if shear:
+        blocks += shear_tests_page.blocks(shear)
     if not only_shear:
         blocks += comparison.comparison_figures(tests, "predicted")
     if summary.get("drift_limits"):
@@ -76,4 +86,4 @@ def page(summary: ValidateSummary, details: ValidateDetails) -> Page:
     blocks.append(assumptions.settings_table(summary["config"], sampled=False))
     if not only_shear:
         blocks.append(comparison.tests_table(tests, "predicted"))
-    return Page(say("Validation against tests"), _verdict(summary), blocks)
+    return Page(say("Validation against tests"), _verdict(summary, shear), blocks)

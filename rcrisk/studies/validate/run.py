@@ -10,7 +10,8 @@ from rcrisk.base.language import say
 from rcrisk.base.storage import Content
 from rcrisk.calibration.predictions import KINDS, MOMENTS, gather, predictor
 from rcrisk.calibration.specimen import Observation, Specimen
-from rcrisk.inputs.config.loading import Source, read_config
+from rcrisk.inputs.config.loading import Config, Source, read_config
+from rcrisk.inputs.tables.shear_specimens import ShearSpecimens, read_shear_specimens
 from rcrisk.inputs.tables.specimens import read_specimens
 from rcrisk.mechanics.capacity import OK, STATUSES, Capacity
 from rcrisk.reporting.csv_files import records_csv
@@ -32,6 +33,7 @@ from rcrisk.studies.shared.specimens import (
 )
 from rcrisk.studies.validate.histories import add_histories
 from rcrisk.studies.validate.shear_tests import compare_in_shear
+from rcrisk.studies.validate.strength_tests import compare_strengths, strength_warnings
 from rcrisk.studies.validate.summary import ValidateDetails, ValidateSummary
 
 # A record for each measurement that has a prediction, by the kind of measurement.
@@ -148,6 +150,28 @@ def _csv_files(summary: ValidateSummary) -> dict[str, Content]:
     return {name: records_csv(records) for name, records in tables.items() if records}
 
 
+def _validate_strengths(config: Config, specimens: ShearSpecimens, skip_bad: bool) -> Result:
+    """Return the result for a table of joints, walls or deep beams, which needs no solver."""
+    shear = compare_strengths(specimens)
+    ratio = shear["ratio"]
+    assert ratio
+    summary = ValidateSummary(
+        count=ratio["count"],
+        compared="V",
+        ratio=Agreement(mean=ratio["mean"], cov=ratio["cov"]),
+        quantities={"V": ratio},
+        tests=[test for test in shear["tests"] if test["ratio"]],
+        other_tests=[],
+        shear=shear,
+        skipped=specimens.skipped,
+        table=specimens.table.findings(),
+    )
+    warnings = [*specimens.warnings, *strength_warnings(specimens, shear)]
+    details = details_of(config, "validate", skip_bad)
+    files = _csv_files(summary)
+    return make_result("validate", config.resolved_as_base(), warnings, summary, details, files)
+
+
 @on_either_engine
 def validate(
     config: Source, *, skip_bad: bool = False, device: str = "auto", engine: str = "auto"
@@ -158,6 +182,9 @@ def validate(
     InputError that lists them all, unless `skip_bad` is set to leave them out.
     """
     config = read_config(config)
+    shear_specimens = read_shear_specimens(config, skip_bad)
+    if shear_specimens:
+        return _validate_strengths(config, shear_specimens, skip_bad)
     specimens = read_specimens(config, skip_bad, with_shear=True)
     usable, table = specimens.usable, specimens.table
     machine = choose_machine(device, engine=engine)

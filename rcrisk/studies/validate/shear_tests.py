@@ -17,12 +17,15 @@ from rcrisk.inputs.config.lookup import setting_at
 from rcrisk.mechanics.capacity import OK
 from rcrisk.members.web import web_of
 from rcrisk.reporting.summaries.common import Skipped
-from rcrisk.reporting.summaries.measurements import Agreement
 from rcrisk.reporting.summaries.simulation import Record
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import groups_by_program, solve_batch
-from rcrisk.studies.shared.agreement import ratio_statistics
 from rcrisk.studies.shared.specimens import specimen_properties
+from rcrisk.studies.validate.model_factor import (
+    correlation_within_programmes,
+    counted_statistics,
+    unseen_statistics,
+)
 from rcrisk.studies.validate.summary import ShearAgreement
 
 # The edges of the bands into which tests are sorted by their predicted probability of a shear
@@ -63,9 +66,9 @@ def _record(specimen: Specimen, M_p: float, neutral_axis: float) -> Record:
 
         P = Phi((ln(V_at_M_p / V_R) - mu) / sigma)
 
-    V_at_M_p is M_p over the shear span, and V_R is Biskinis's strength. mu and sigma are the mean
-    and standard deviation of the model factor's logarithm. Raises KeyProblem if the section has no
-    M_p, or no shear strength can be found for it.
+    V_at_M_p is M_p over the shear span, and V_R is Biskinis's strength with the further factor
+    of a squat member. mu and sigma are the mean and standard deviation of the model factor's
+    logarithm. Raises KeyProblem if the section has no M_p, or no shear strength can be found.
     """
     if not M_p:
         raise KeyProblem("load.axial", "the section has no moment capacity under this load.")
@@ -77,11 +80,12 @@ def _record(specimen: Specimen, M_p: float, neutral_axis: float) -> Record:
     from_load, from_concrete, from_stirrups = biskinis.V_R_terms(
         web, shear_span, neutral_axis, ductility
     )
-    strength = from_load + from_concrete + from_stirrups
+    V_tension = from_load + from_concrete + from_stirrups
+    strength = biskinis.V_R(web, shear_span, neutral_axis, ductility)
 
     # It fails in shear if the lognormal model factor is below V_at_M_p / V_R.
     V_at_M_p = 1e3 * M_p / shear_span
-    V_R = biskinis.V_R(web, shear_span, neutral_axis, biskinis.DUCTILITY)
+    V_R = biskinis.V_R(web, shear_span, neutral_axis, biskinis.DUCTILITY, biskinis.SQUAT_BIAS)
     log_mean, log_std = MEASURED_FACTOR.marginal(None).log_parameters
     probability = ndtr((np.log(V_at_M_p / V_R) - log_mean) / log_std)
     return specimen_properties(specimen) | {
@@ -91,37 +95,13 @@ def _record(specimen: Specimen, M_p: float, neutral_axis: float) -> Record:
         "predicted": float(strength),
         "ratio": test.V / float(strength) if test.V and test.in_shear else None,
         "ductility": ductility,
-        "stirrups_share": float(from_stirrups / strength),
+        "stirrups_share": float(from_stirrups / V_tension),
+        "span_ratio": shear_span / web.h,
+        "V_tension": float(V_tension),
+        "V_crushing": float(biskinis.V_crushing(web, shear_span, ductility)),
         "V_at_M_p": V_at_M_p,
         "probability": float(probability),
     }
-
-
-def _statistics(ratios: np.ndarray) -> Agreement | None:
-    """Return the count, mean and CoV of measured / predicted `ratios`, or None if it is empty."""
-    if not len(ratios):
-        return None
-    return {"count": len(ratios), **ratio_statistics(ratios)}
-
-
-def _correlation_within_programmes(log_ratios: np.ndarray, programme: np.ndarray) -> float | None:
-    """Return the correlation between the log ratios of two tests from the same programme.
-
-    This is the intraclass correlation of a one-way analysis of variance: the share of the variance
-    that lies between programmes. `log_ratios` has each test's ln(measured / predicted), and
-    `programme` the index of its programme. Returns None if there is only one programme, if none has
-    two tests, or if the ratios are all equal.
-    """
-    sizes = np.bincount(programme)
-    programmes, tests = len(sizes), len(log_ratios)
-    if not 1 < programmes < tests or not np.ptp(log_ratios):
-        return None
-    means = np.bincount(programme, log_ratios) / sizes
-    variance_within = ((log_ratios - means[programme]) ** 2).sum() / (tests - programmes)
-    mean_square_between = sizes @ (means - log_ratios.mean()) ** 2 / (programmes - 1)
-    excess = max(mean_square_between - variance_within, 0)
-    variance_between = excess * (programmes - 1) / (tests - sizes @ sizes / tests)
-    return float(variance_between / (variance_between + variance_within))
 
 
 def _modes(probability: np.ndarray, in_shear: np.ndarray) -> dict[str, dict[str, int]]:
@@ -163,22 +143,23 @@ def _agreement(tests: list[Record]) -> ShearAgreement:
     ratios = np.array([test["ratio"] for test in failed])
     stirrups_shares = np.array([test["stirrups_share"] for test in failed])
     names, programme = np.unique([test["programme"] for test in failed], return_inverse=True)
-    unseen = correlation = None
-    if len(names) > 1:
-        means_of_others = [ratios[programme != index].mean() for index in programme]
-        unseen = _statistics(ratios / means_of_others)
-        correlation = _correlation_within_programmes(np.log(ratios), programme)
 
     probability = np.array([test["probability"] for test in tests])
     in_shear = np.array([test["failed_in"] == "shear" for test in tests])
+    is_squat = np.array([test["span_ratio"] < biskinis.SQUAT_SHEAR_SPAN_RATIO for test in tests])
     return ShearAgreement(
-        ratio=_statistics(ratios),
+        ratio=counted_statistics(ratios),
         programmes=len(names),
-        unseen=unseen,
-        correlation=correlation,
-        mostly_stirrups=_statistics(ratios[stirrups_shares > 0.5]),
+        unseen=unseen_statistics(ratios, programme),
+        correlation=correlation_within_programmes(np.log(ratios), programme),
+        mostly_stirrups=counted_statistics(ratios[stirrups_shares > 0.5]),
         modes=_modes(probability, in_shear),
         bands=_bands(probability, in_shear),
+        squat={
+            "count": int(is_squat.sum()),
+            "expected": float(probability[is_squat].sum()),
+            "shear": int(in_shear[is_squat].sum()),
+        },
         tests=tests,
     )
 

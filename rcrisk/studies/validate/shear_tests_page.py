@@ -42,6 +42,15 @@ def verdict(shear: ShearAgreement) -> Iterator[str]:
         in_flexure["right"],
         in_flexure["count"],
     )
+    squat = shear.get("squat")
+    if squat and squat["count"]:
+        yield say(
+            "Of the {} with a shear span under twice their depth, {:.1f} are expected to fail in "
+            "shear, and {} did.",
+            squat["count"],
+            squat["expected"],
+            squat["shear"],
+        )
 
 
 def _draw_strengths(tests: list[Record], axes: Axes) -> None:
