@@ -16,6 +16,8 @@ import numpy as np
 from jax import Array, lax
 from jax.tree_util import register_dataclass
 
+from rcrisk.base.working import Worked, WorkedLibrary
+
 # A Python number, or an array of any shape, such as one with a value for each sample, bar or edge.
 Real: TypeAlias = Any
 Flag: TypeAlias = Array | bool
@@ -76,9 +78,14 @@ def _library(*values: Real) -> Any:
     """Return the module `jax.numpy` if any value is a JAX array, and otherwise `numpy`.
 
     This lets one formula serve both inside a kernel and on NumPy arrays, which then stay on the CPU
-    and keep their precision.
+    and keep their precision. The numbers of a calculation sheet have a library of their own.
     """
-    return jnp if any(isinstance(value, Array) for value in values) else np
+    for value in values:
+        if isinstance(value, Worked):
+            return WorkedLibrary
+        if isinstance(value, Array):
+            return jnp
+    return np
 
 
 def minimum(first: Real, second: Real) -> Real:

@@ -10,6 +10,7 @@ from typing import ClassVar, Generic, TypeGuard, TypeVar
 from rcrisk.base.registry import Registry
 from rcrisk.building.building import Building
 from rcrisk.building.findings import Finding
+from rcrisk.building.sheets.records import CheckSheet
 from rcrisk.codes.design_code import DesignCode
 from rcrisk.frame.spans import Joint, Span
 
@@ -63,6 +64,13 @@ class BuildingCheck(ABC, Generic[Owner]):
         The finding is cached until a section changes in `neighbourhood(owner)`, so it must not
         depend on any other section that a proposal can change.
         """
+
+    def sheet(self, building: Building, owner: Owner, finding: Finding) -> CheckSheet | None:
+        """Return the calculation sheet of a `finding` that has results, on the current sections.
+
+        This default returns None, for a check that has no sheet.
+        """
+        return None
 
     def strength_multiplier(self, building: Building, owner: Owner) -> float | None:
         """Return the factor by which the strength of the span or joint `owner` must grow to pass.

@@ -1,111 +1,25 @@
 """The part of the shear check that a building's beams and columns have in common.
 
-A hinge zone is the closely hooped length at a member's end, where a plastic hinge forms. A real
-shear or strength is that in one sample, with no safety factor. Forces are in kN.
+A hinge zone is the closely hooped length at a member's end, where a plastic hinge forms.
 """
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import ClassVar, NamedTuple
-
-import numpy as np
+from collections.abc import Iterator, Sequence
+from typing import ClassVar
 
 from rcrisk.base.language import say
 from rcrisk.building.building import Building
 from rcrisk.building.check import BuildingCheck
-from rcrisk.building.findings import Finding, Situation, Trial
-from rcrisk.building.probabilities import demand_ratio
-from rcrisk.building.sections import LoadedSection, Overloaded
+from rcrisk.building.end_shears import EndShear
+from rcrisk.building.findings import Finding, Situation, Trial, severity
+from rcrisk.building.sections import Overloaded
+from rcrisk.building.sheets import hinges
+from rcrisk.building.sheets.records import CheckSheet
 from rcrisk.building.sway import Sway, column_sections
-from rcrisk.checks import hinge_shear
-from rcrisk.checks.hinge_shear import HingeCheck, HingeStrength
-from rcrisk.codes.capacity_rules import HingeShearRules
-from rcrisk.codes.quantities import AnalysedShears, Web
 from rcrisk.frame.pieces import Piece
 from rcrisk.frame.seeds import seed_of
 from rcrisk.frame.spans import Joint, Span
 from rcrisk.members.member import Member
-
-
-class RealShear(NamedTuple):
-    """The shear demand on one end of a beam or a column in each sample, once the hinges form."""
-
-    demand: np.ndarray  # kN
-    # False in the samples in which either end cannot carry its axial load, or was not solved.
-    carries_its_load: np.ndarray
-
-
-@dataclass(frozen=True, kw_only=True)
-class EndShear:
-    """The shear check of one end of a beam or a column, in one sway and under one axial load.
-
-    The methods take `stirrups_times`, a factor on the end's stirrups A_sw / s. It changes the shear
-    strength but not the hinges' M_p, so a search can try more stirrups without running the solver
-    again. No hinge is solved until `demand_ratio` or `probability` is called.
-    """
-
-    building: Building
-    rules: HingeShearRules
-    side: int  # 0 for the span's start, and 1 for its end
-    section: LoadedSection
-    direction: float  # of the sway, in degrees from x in plan
-    sense: int  # 1 along that direction, and -1 against it
-    V_hinges: float  # kN, the sum of the code's end moments divided by the clear length
-    analysis: AnalysedShears  # the shears at this end from the designer's analysis
-    gravity_relieves: bool  # whether gravity's shear opposes sway's, as at a beam's sagging end
-    shear_span: float  # mm, the ratio M / V
-    find_real_shear: Callable[[], RealShear]  # solves the hinges, and returns the sampled demand
-
-    @property
-    def web(self) -> Web:
-        """The nominal sizes, stirrups, strengths and axial load of the section at this end."""
-        return self.section.web
-
-    @cached_property
-    def _real_shear(self) -> RealShear:
-        """The shear demand in kN on this end in each sample, for which the hinges are solved."""
-        return self.find_real_shear()
-
-    @cached_property
-    def _strength(self) -> Callable[[float], np.ndarray]:
-        """A function that gives this end's shear strength in kN in each sample.
-
-        Its argument is a factor on the stirrups A_sw / s. The model factor is not included.
-        """
-        concrete_counts = self.rules.concrete_counts(self.web, self.V_hinges, self.analysis)
-        options = self.building.options
-        return self.building.samples.shear_strength(
-            self.section,
-            formula=HingeStrength(options.shear_model, type(self.rules)),
-            shear_span=self.shear_span,
-            ductility=options.ductility_demand,
-            concrete_counts=float(concrete_counts),
-        )
-
-    def code_check(self, stirrups_times: float = 1.0) -> HingeCheck:
-        """Return the code's shear check of this end, with `stirrups_times` times its stirrups."""
-        web = self.web._replace(stirrups=stirrups_times * self.web.stirrups)
-        return hinge_shear.code_check(
-            self.rules, web, self.V_hinges, self.analysis, self.gravity_relieves
-        )
-
-    def demand_ratio(self, stirrups_times: float = 1.0) -> np.ndarray:
-        """Return this end's shear demand over its strength in each sample, with no model factor.
-
-        The stirrups A_sw / s are multiplied by `stirrups_times`. The ratio is infinite where the
-        member cannot carry its axial load, and NaN where the solver found no answer.
-        """
-        real = self._real_shear
-        return demand_ratio(real.demand, self._strength(stirrups_times), real.carries_its_load)
-
-    def probability(self, stirrups_times: float = 1.0) -> float:
-        """Return the probability that this end fails in shear, given that the hinges form.
-
-        The stirrups A_sw / s are multiplied by `stirrups_times`. The model factor is included.
-        """
-        return self.building.hinge_factor.probability(self.demand_ratio(stirrups_times))
 
 
 def sway_at(building: Building, joint: Joint | None, axis: float, sense: int) -> Sway | None:
@@ -186,6 +100,27 @@ class HingeZoneCheck(BuildingCheck[Span]):
                     piece.name,
                 )
 
+    def _situation(self, shear: EndShear) -> Situation:
+        """Return the sway, the end and the load for which `shear` is made."""
+        return Situation(
+            direction=shear.direction,
+            sense=shear.sense,
+            member_end=self.end_names[shear.side],
+            case=shear.section.load.case,
+            axial=shear.section.load.axial,
+        )
+
+    def sheet(self, building: Building, owner: Span, finding: Finding) -> CheckSheet:
+        """Return the calculations of the worst code check of `owner`, and of its likeliest failure."""
+        shears = self.shears(building, owner)
+        worst = max(shears, key=lambda shear: severity(shear.code_check()))
+        alike = [shear for shear in shears if self._situation(shear) == finding.likeliest.situation]
+        return CheckSheet(
+            ends=[end.section.end for end in worst.design_ends],
+            code=hinges.code_working(owner, worst, self._situation(worst)),
+            real=hinges.real_working(owner, max(alike, key=EndShear.probability)),
+        )
+
     def find(self, building: Building, owner: Span) -> Finding:
         """Check the beam or column `owner` in shear, at each end, in each sway and under each load.
 
@@ -195,13 +130,7 @@ class HingeZoneCheck(BuildingCheck[Span]):
         factor_normals = building.samples.model_factor_normals("hinge", seed_of(owner))
         trials = []
         for shear in shears:
-            situation = Situation(
-                direction=shear.direction,
-                sense=shear.sense,
-                member_end=self.end_names[shear.side],
-                case=shear.section.load.case,
-                axial=shear.section.load.axial,
-            )
+            situation = self._situation(shear)
             failures = building.hinge_factor.failures(shear.demand_ratio(), factor_normals)
             trials.append(Trial(situation=situation, code=shear.code_check(), failures=failures))
         reasons = [*owner.missing, *self.missing_data(building, owner, shears)]

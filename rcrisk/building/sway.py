@@ -131,12 +131,10 @@ class Sway:
         """
         return column_sections(self.building, column.end, self.axis)
 
-    def _all_M_r(self, column: SpanEnd) -> list[float]:
-        """Return the M_r in kNm of `column` at the joint, for each angle and governing load."""
-        moments = []
-        for loads in self._sections(column):
-            moments += [section.M_r for section in loads]
-        return moments
+    def design_sections(self, column: SpanEnd) -> list[LoadedSection]:
+        """Return the section of `column` at each angle and governing load, by rising M_r."""
+        sections = [section for loads in self._sections(column) for section in loads]
+        return sorted(sections, key=lambda section: section.M_r)
 
     def _other_columns(self, column: Span) -> list[SpanEnd]:
         """Return a list of the column end across the joint from `column`, if there is one."""
@@ -167,7 +165,7 @@ class Sway:
     @cached_property
     def columns_M_r(self) -> float:
         """The sum of the columns' M_r at the joint in kNm, each at its weakest load and angle."""
-        return sum(min(self._all_M_r(column)) for column in self.joint.columns)
+        return sum(self.design_sections(column)[0].M_r for column in self.joint.columns)
 
     def strong_column_check(self) -> StrongColumnCheck:
         """Return the code's check that the joint's columns are stronger than its beams.
@@ -197,7 +195,7 @@ class Sway:
         """
         stiffnesses = {}
         for end in self.joint.columns:
-            member = self._sections(end)[0].least.member
+            member = self.design_sections(end)[0].member
             stiffnesses[end.span] = member.gross_stiffness / end.span.length
         return max(stiffnesses[column] / sum(stiffnesses.values()), EVEN_SHARE)
 
@@ -219,7 +217,9 @@ class Sway:
 
         Each column is under the axial load and at the angle that give it the largest M_r.
         """
-        strongest_columns = sum(max(self._all_M_r(column)) for column in self.joint.columns)
+        strongest_columns = sum(
+            self.design_sections(column)[-1].M_r for column in self.joint.columns
+        )
         return BeamEndJoint(M_r_beams=self.beams_M_r, M_r_columns=strongest_columns)
 
     def seen_from_column(self, column: Span) -> ColumnEndJoint:
@@ -232,7 +232,9 @@ class Sway:
         opposite = replace(self, sense=-self.sense)
         return ColumnEndJoint(
             M_r_beams=self.beams_M_r,
-            M_r_other_column=sum(min(self._all_M_r(end)) for end in self._other_columns(column)),
+            M_r_other_column=sum(
+                self.design_sections(end)[0].M_r for end in self._other_columns(column)
+            ),
             probable_beams=self.beams_probable,
             probable_beams_either_way=max(self.beams_probable, opposite.beams_probable),
             share=self.share_of(column),

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rcrisk.base.arrays import Real
+from rcrisk.base.arrays import Real, maximum
+from rcrisk.base.working import step
 from rcrisk.checks.code_check import CodeCheckInShear
 from rcrisk.codes import biskinis
 from rcrisk.codes.capacity_rules import NO_SAFETY_FACTORS, HingeShearRules
@@ -92,15 +93,14 @@ def code_check(
     if gravity_relieves:
         # V_e has gravity added. Subtracting twice that shear changes its sign in the sum.
         V_e = abs(V_e - 2 * analysis.gravity)
-    V_c = 0.0
-    if rules.concrete_counts(web, V_hinges, analysis):
-        V_c = rules.V_c(web)
+    V_e = step("V_e", V_e)
+    V_c = step("V_c", rules.V_c(web) if rules.concrete_counts(web, V_hinges, analysis) else 0.0)
     shear = ShearCheck(
         V_e=V_e,
-        V_r=rules.V_r(web, V_c),
-        V_max=rules.V_max(web, V_c),
+        V_r=step("V_r", rules.V_r(web, V_c)),
+        V_max=step("V_max", rules.V_max(web, V_c)),
         V_c=V_c,
-        stirrups_needed=max(rules.stirrups_for(web, V_c, V_e), rules.minimum_stirrups(web)),
+        stirrups_needed=maximum(rules.stirrups_for(web, V_c, V_e), rules.minimum_stirrups(web)),
         stirrups_provided=web.stirrups,
     )
     return HingeCheck(shear=shear, V_hinges=V_hinges)

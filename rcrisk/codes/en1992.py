@@ -5,6 +5,7 @@ there is no concrete term V_c, alpha_cw is 1, and theta is the angle of the stru
 """
 
 from rcrisk.base.arrays import Real, maximum, minimum
+from rcrisk.base.working import step
 from rcrisk.codes.stress_block import StressBlock
 
 # The flattest struts that the standard allows. The steepest have a cot theta of 1.
@@ -40,7 +41,7 @@ def nu(f_ck: Real) -> Real:
 
     nu = 0.6 (1 - f_ck / 250), with f_ck in MPa
     """
-    return 0.6 * (1 - f_ck / 250)
+    return step("ν", 0.6 * (1 - f_ck / 250))
 
 
 def V_Rd_max(struts: Real, cot_theta: Real) -> Real:
@@ -63,7 +64,7 @@ def V_Rd(ties: Real, struts: Real, most_cot_theta: float) -> Real:
     the struts crush where cot² theta = struts / ties - 1.
     """
     balanced_cot_theta = maximum(struts / maximum(ties, 1.0) - 1, 1.0) ** 0.5
-    cot_theta = minimum(balanced_cot_theta, most_cot_theta)
+    cot_theta = step("cotθ", minimum(balanced_cot_theta, most_cot_theta))
     return minimum(ties * cot_theta, V_Rd_max(struts, cot_theta))
 
 
@@ -74,9 +75,9 @@ def ties_for(V_Ed: Real, struts: Real, most_cot_theta: float) -> Real:
     solved for cot theta, up to `most_cot_theta`. `struts` is b_w z nu f_cd, in N. If the struts
     crush at every angle, 45 degrees is taken.
     """
-    share = maximum(V_Ed, V_Rd_max(struts, most_cot_theta)) / struts
+    share = step("k_strut", maximum(V_Ed, V_Rd_max(struts, most_cot_theta)) / struts)
     cot_theta = (1 + maximum(1 - 4 * share**2, 1e-12) ** 0.5) / (2 * share)
-    return V_Ed / minimum(maximum(cot_theta, 1.0), most_cot_theta)
+    return V_Ed / step("cotθ_req", minimum(maximum(cot_theta, 1.0), most_cot_theta))
 
 
 def minimum_stirrup_ratio(f_ck: float, f_yk: float) -> float:

@@ -7,6 +7,7 @@ design strength and the real strength of the sampled members.
 from typing import NamedTuple
 
 from rcrisk.base.arrays import Real
+from rcrisk.base.working import step
 
 # The relative tolerance of a check, so that stirrups that were sized exactly to the code pass.
 ROUNDING = 1e-3
@@ -35,7 +36,7 @@ class Web(NamedTuple):
     @property
     def axial_ratio(self) -> Real:
         """The axial load ratio, N / (A_c f_c)."""
-        return 1e3 * self.axial / (self.A_c * self.f_c)
+        return step("n", 1e3 * self.axial / (self.A_c * self.f_c))
 
 
 class AnalysedShears(NamedTuple):
@@ -51,7 +52,7 @@ class AnalysedShears(NamedTuple):
         """The shear in kN from gravity and the earthquake: V_d if given, or else gravity + V_E."""
         if self.V_d is not None:
             return self.V_d
-        return self.gravity + (self.V_E or 0.0)
+        return step("V_d", self.gravity + (self.V_E or 0.0))
 
 
 class BeamEndJoint(NamedTuple):
@@ -128,7 +129,7 @@ class WallWeb(NamedTuple):
     @property
     def slenderness(self) -> Real:
         """The wall's height divided by its length, H_w / l_w."""
-        return self.H_w / self.l_w
+        return step("λ_w", self.H_w / self.l_w)
 
 
 class WallSystem(NamedTuple):
@@ -160,6 +161,8 @@ class HigherModes(NamedTuple):
         `overstrength` is M_p / M_d: the base's strength in bending over its moment in the analysis.
         A tiny term under the root keeps the gradient finite at 0.
         """
+        if isinstance(self.added_term, float) and not self.added_term:
+            return self.factor * overstrength
         return ((self.factor * overstrength) ** 2 + self.added_term**2 + 1e-30) ** 0.5
 
 

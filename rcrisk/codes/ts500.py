@@ -6,7 +6,8 @@ The limits on ratios and the shear rules were not checked against the standard's
 import math
 from typing import NamedTuple
 
-from rcrisk.base.arrays import Real
+from rcrisk.base.arrays import Real, maximum, where
+from rcrisk.base.working import step
 from rcrisk.codes.stress_block import StressBlock
 from rcrisk.materials.steel.law import E_S
 
@@ -93,10 +94,10 @@ def concrete_shear(f_ct: Real, width: Real, depth: Real, axial_stress: Real) -> 
     `width` is b_w and `depth` is d, in mm. `axial_stress` is N / A_c in MPa, positive in
     compression.
     """
-    # (|x| + x) / 2 is max(x, 0), in a form that serves floats, NumPy and JAX alike. In tension the
-    # 0.07 and the 0.23 add up to gamma's 0.3.
-    axial_factor = 1 + 0.07 * axial_stress - 0.23 * (abs(axial_stress) - axial_stress) / 2
-    return 0.8 * 0.65 * f_ct * width * depth * (axial_factor + abs(axial_factor)) / 2
+    axial_factor = where(
+        axial_stress >= 0, 1 + 0.07 * axial_stress, maximum(1 + 0.3 * axial_stress, 0.0)
+    )
+    return 0.8 * (0.65 * f_ct * width * depth * step("k_N", axial_factor))
 
 
 def stirrup_shear(area_per_length: Real, f_yw: Real, depth: Real) -> Real:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from rcrisk.base.arrays import Real
 from rcrisk.base.language import say
+from rcrisk.base.working import step
 from rcrisk.codes import ts500
 from rcrisk.codes.capacity_rules import HingeShearRules
 from rcrisk.codes.detailing import LIMIT_TOLERANCE, BeamSteel
@@ -21,7 +22,11 @@ class Ts500Shear(HingeShearRules):
 
     def _f_ctd(self, web: Web) -> Real:
         """Return the concrete's design tensile strength in MPa: 0.35 sqrt(f_c) / gamma_c."""
-        return ts500.tensile_strength(web.f_c) / self.gamma_c
+        return step("f_ctd", ts500.tensile_strength(web.f_c) / self.gamma_c)
+
+    def _f_ywd(self, web: Web) -> Real:
+        """Return the stirrups' design yield stress in MPa: f_yw / gamma_s."""
+        return step("f_ywd", web.f_yw / self.gamma_s)
 
     @staticmethod
     def gravity_governs(V_hinges: float, analysis: AnalysedShears) -> bool:
@@ -40,23 +45,24 @@ class Ts500Shear(HingeShearRules):
 
         gamma is 0.07 in compression, and -0.3 in tension.
         """
-        axial_stress = 1e3 * web.axial / web.A_c
+        axial_stress = step("σ_N", 1e3 * web.axial / web.A_c)
         return ts500.concrete_shear(self._f_ctd(web), web.b_w, web.d, axial_stress) / 1e3
 
     def V_r(self, web: Web, V_c: Real) -> Real:
         """Return the shear strength in kN, by equation 8.3: V_r = V_c + (A_sw / s) f_ywd d."""
-        return V_c + ts500.stirrup_shear(web.stirrups, web.f_yw / self.gamma_s, web.d) / 1e3
+        V_w = step("V_w", ts500.stirrup_shear(web.stirrups, self._f_ywd(web), web.d) / 1e3)
+        return V_c + V_w
 
     def stirrups_for(self, web: Web, V_c: Real, V_e: Real) -> Real:
         """Return the stirrups in mm²/mm that carry a design shear of `V_e` kN (equation 8.5).
 
         A_sw / s = (V_e - V_c) / (f_ywd d)
         """
-        return 1e3 * (V_e - V_c) / ts500.stirrup_shear(1.0, web.f_yw / self.gamma_s, web.d)
+        return 1e3 * (V_e - V_c) / ts500.stirrup_shear(1.0, self._f_ywd(web), web.d)
 
     def minimum_stirrups(self, web: Web) -> float:
         """Return the least A_sw / s in mm²/mm, by equation 8.6: 0.3 (f_ctd / f_ywd) b_w."""
-        return ts500.minimum_stirrups(self._f_ctd(web), web.f_yw / self.gamma_s, web.b_w)
+        return ts500.minimum_stirrups(self._f_ctd(web), self._f_ywd(web), web.b_w)
 
 
 def beam_steel_warnings(steel: BeamSteel | None) -> Iterator[str]:

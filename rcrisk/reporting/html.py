@@ -8,7 +8,7 @@ import base64
 import hashlib
 import re
 from importlib.resources import files
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jinja2
 from markupsafe import Markup, escape
@@ -17,9 +17,12 @@ from rcrisk.base.document import to_yaml
 from rcrisk.base.errors import InputError, suggest
 from rcrisk.base.language import say, translate_stored, using_language
 from rcrisk.base.storage import Content
+from rcrisk.base.working import SYMBOL
 from rcrisk.reporting.page import (
     Figure,
+    Formula,
     Lines,
+    Linked,
     Page,
     PageMaker,
     Phrase,
@@ -27,6 +30,7 @@ from rcrisk.reporting.page import (
     Table,
     mark_letters,
 )
+from rcrisk.reporting.sheet_files import sheet_files, with_links_between
 from rcrisk.reporting.summaries.common import Json
 
 FIGURE_FORMATS = ("svg", "pdf", "png")
@@ -36,7 +40,7 @@ _COMMANDS_WITH_PRECISION = ("simulate", "sweep", "schedule")
 # key, and is not matched.
 _SYMBOL = re.compile(
     r"(?<![\w.])(M|f|E|EI|A|V|L|a|b|d|eps|rho|[θφωγ])_"
-    r"(p|r|c|ck|cd|cc|ce|ct|ctd|ctf|cu|co|x|y|ye|yk|yd|yw|su|sh|s|sx|b|e|u|um|w|we|V|Rc|el|d|E|max"
+    r"(p|r|c|ck|cd|cc|ce|ct|ctd|ctf|cu|co|x|y|ye|yk|yd|yw|su|sh|s|sx|b|e|u|um|w|we|V|R|Rc|el|d|E|max"
     r"|g)"
     r"(?!\w)"
 )
@@ -44,9 +48,11 @@ _GREEK_LETTERS = {"eps": "ε", "rho": "ρ"}
 _BARE_RHO = re.compile(r"(?<![\w.])rho(?!\w)")
 _IN_BACKTICKS = re.compile(r"`([^`]+)`")
 # What is removed from an SVG file to embed it in HTML: its style sheet, which would apply to the
-# whole page; its groups' ids, which would repeat those of other figures; and its namespaces.
+# whole page; its groups' ids, which would repeat those of other figures; its namespaces; and the
+# request that a link open in a new tab.
 _NOT_FOR_INLINE_SVG = re.compile(
-    r'<style.*?</style>|(?<=<g) id="[^"]*"| xmlns(:xlink)?="[^"]*"', flags=re.DOTALL
+    r'<style.*?</style>|(?<=<g) id="[^"]*"| xmlns(:xlink)?="[^"]*"| target="_blank"',
+    flags=re.DOTALL,
 )
 
 
@@ -80,8 +86,26 @@ def _phrase(phrase: Phrase) -> Markup:
     return text
 
 
+def _formula(formula: Formula) -> Markup:
+    """Return the HTML of a formula, with the subscripts of its symbols lowered."""
+
+    def symbol(found: re.Match[str]) -> str:
+        letter, _, subscript = found[1].partition("_")
+        return f"{letter}<sub>{subscript}</sub>" if subscript else letter
+
+    return Markup(SYMBOL.sub(symbol, str(escape(formula))))
+
+
+def _links(cell: Linked) -> Markup:
+    """Return the HTML of a cell with links. Its text is shown as typed."""
+    link = Markup('<a href="#{}">{}</a>')
+    return Markup().join(
+        link.format(part.anchor, part.text) if part.anchor else part.text for part in cell.parts
+    )
+
+
 def _cell(cell: str, users_text: bool) -> Markup:
-    """Return the HTML inside a table's cell, which may be ordinary text, `Lines` or a `Picture`.
+    """Return the HTML inside a table's cell, which may be ordinary text or one of its kinds.
 
     With `users_text`, ordinary text is only escaped, so that a name such as "M_p" stays as typed.
     """
@@ -92,6 +116,10 @@ def _cell(cell: str, users_text: bool) -> Markup:
         return html
     if isinstance(cell, Picture):
         return Markup(cell)
+    if isinstance(cell, Formula):
+        return _formula(cell)
+    if isinstance(cell, Linked):
+        return _links(cell)
     return escape(cell) if users_text else _typeset(cell)
 
 
@@ -222,6 +250,8 @@ def _fixed_words(version: str) -> dict[str, str]:
     """
     return {
         "warnings": say("Warnings"),
+        "back": say("Back to the report"),
+        "all_sheets": say("Show all the calculation sheets, to print them"),
         "filter": say("Filter"),
         "repeat": say("To repeat this run"),
         "how": say("With rcrisk {}, and the text below saved as config.yaml:", version),
@@ -252,7 +282,8 @@ def render(
 ) -> dict[str, Content]:
     """Render stored results as a report, and return the content of each file by its name.
 
-    The files are report.html and, if `figures` names a format, one for each figure. `page_of`
+    The files are report.html, any further pages of calculation sheets and, if `figures` names a
+    format, one for each figure. `page_of`
     lays out the results' `summary` and `details`, in the language `lang`. `head` overrides the
     config's keys of the title block, such as `project` and `checker`. Raise InputError for an
     unknown language or format.
@@ -265,21 +296,26 @@ def render(
         tables = [table for table in all_tables if table.rows]
         script = _package_text("tables.js") if any(table.sortable for table in tables) else ""
         heading = _heading(summary["config"] | (head or {}), details, page)
-        html = template("report.html").render(
-            lang=lang,
-            page=page,
-            title=heading.title,
-            signatures=heading.signatures(),
-            running_title=heading.running_title(),
-            figures=inlined_figures,
-            tables=tables,
-            figures_first=any(table.leads for table in all_tables),
-            script=Markup(script),
-            script_hash=_script_hash(script),
-            warnings=[translate_stored(warning) for warning in summary["warnings"]],
-            config=_config_text(summary),
-            command=_command(summary, details),
-            version=summary["version"],
-            words=_fixed_words(summary["version"]),
-        )
-    return {"report.html": html} | figure_files
+        report = template("report.html")
+        variables: dict[str, Any] = {
+            "lang": lang,
+            "page": page,
+            "title": heading.title,
+            "signatures": heading.signatures(),
+            "running_title": heading.running_title(),
+            "figures": inlined_figures,
+            "tables": tables,
+            "figures_first": any(table.leads for table in all_tables),
+            "script": Markup(script),
+            "script_hash": _script_hash(script),
+            "warnings": [translate_stored(warning) for warning in summary["warnings"]],
+            "config": _config_text(summary),
+            "command": _command(summary, details),
+            "version": summary["version"],
+            "words": _fixed_words(summary["version"]),
+        }
+        sheets = sheet_files(page.sheets, template("sheet.html"), variables["words"])
+        pages = {
+            file.name: report.render(variables, sheets=file, sheet_files=sheets) for file in sheets
+        }
+    return with_links_between(pages, sheets) | figure_files

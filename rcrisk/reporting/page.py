@@ -6,11 +6,12 @@ already in the reader's language. A function that formats a number gives a dash 
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rcrisk.base.language import current, say
+from rcrisk.geometry.shape import Drawing
 from rcrisk.reporting.summaries.common import Json
 
 if TYPE_CHECKING:
@@ -68,6 +69,30 @@ class Lines(str):
 
 class Picture(str):
     """A table's cell that holds SVG drawn by rcrisk, and goes into the HTML without escaping."""
+
+
+class Formula(str):
+    """A table's cell that holds mathematics, in which braces mark the symbols: `{V_c} + {V_w}`."""
+
+
+class Link(NamedTuple):
+    """A run of text that opens the calculation sheet with this `anchor`, or plain text with none."""
+
+    text: str
+    anchor: str = ""
+
+
+class Linked(str):
+    """A table's cell with links to calculation sheets. As a string it is the text of its `parts`."""
+
+    parts: Sequence[Link]
+
+    @classmethod
+    def of(cls, parts: Sequence[Link]) -> "Linked":
+        """Return a cell made from `parts`."""
+        cell = cls("".join(part.text for part in parts))
+        cell.parts = parts
+        return cell
 
 
 @dataclass(frozen=True)
@@ -130,6 +155,42 @@ class Figure:
     polar: bool = False  # whether it needs polar axes
 
 
+class SheetSection(NamedTuple):
+    """A cross-section in a calculation sheet."""
+
+    drawing: int  # an index into the `drawings` of all the sheets
+    lines: Lines  # its sizes, bars and materials
+
+
+class SheetPart(NamedTuple):
+    """One calculation of a sheet. Each row of its tables has words, a `Formula` and a source.
+
+    The last table has the working. Those before it list values, and are set in two columns.
+    """
+
+    title: str
+    notes: Sequence[str]  # shown as typed, since they may hold names
+    tables: Sequence[Table]
+
+
+class Sheet(NamedTuple):
+    """A calculation sheet, which a link opens in place of the rest of the report."""
+
+    anchor: str  # starts with "sheet-"
+    title: str
+    lead: Sequence[str]  # the sentences that state its result
+    links: Sequence[Link]  # to related sheets
+    sections: Sequence[SheetSection]
+    parts: Sequence[SheetPart]
+
+
+class Sheets(NamedTuple):
+    """A report's calculation sheets. They are laid out only for the HTML report."""
+
+    laid_out: Callable[[], Iterable[Sheet]]
+    drawings: Sequence[Drawing]
+
+
 @dataclass(frozen=True)
 class Page:
     """The content of one report: its kind of study, its opening verdict, its tables and figures.
@@ -140,6 +201,7 @@ class Page:
     kind: str  # the study in words, such as "Reliability analysis"
     verdict: list[str]  # the opening sentences, which state the main results
     blocks: Sequence[Table | Figure]  # its tables and figures, in order
+    sheets: Sheets | None = None
 
     @property
     def figures(self) -> list[Figure]:

@@ -8,8 +8,9 @@ import numpy as np
 
 from rcrisk.base.language import say
 from rcrisk.building.building import Building
+from rcrisk.building.end_shears import EndMoment, EndShear, RealShear
 from rcrisk.building.findings import Finding
-from rcrisk.building.hinge_zones import EndShear, HingeZoneCheck, RealShear, sway_at
+from rcrisk.building.hinge_zones import HingeZoneCheck, sway_at
 from rcrisk.building.sections import HOGGING, SAGGING, LoadedSection, load_cases
 from rcrisk.building.sway import SENSES
 from rcrisk.checks import beam_shear
@@ -51,19 +52,23 @@ def _shears_in_one_sense(building: Building, beam: Span, sense: int) -> Iterator
     hogging_side = 1 if sense * cosine(heading, axis) > 0 else 0
     sides = [side for side in SIDES if beam.ends[side].section and not beam.is_pinned(side)]
 
-    joints, ends = [], []
+    sways, joints, ends = [], [], []
     for side in sides:
         sway = sway_at(building, beam.joints[side], axis + side * beam.turn, sense)
+        sways.append(sway)
         joints.append(sway.seen_from_beam() if sway else None)
         angle = HOGGING if side == hogging_side else SAGGING
         ends.append(building.sections.loaded(beam.ends[side], angle))
     cases = load_cases(ends)
 
-    # The code's end moments are those under the axial load that gives the largest shear.
-    V_hinges = 0.0
-    for sections in cases:
+    def shear_of_hinges(sections: Sequence[LoadedSection]) -> float:
+        """Return the shear in kN of the end moments that the code assumes for `sections`."""
         probable = [section.probable for section in sections]
-        V_hinges = max(V_hinges, sway_shear(map(rules.end_moment, probable, joints), beam.length))
+        return sway_shear(map(rules.end_moment, probable, joints), beam.length)
+
+    # The code's end moments are those under the axial load that gives the largest shear.
+    governing = max(cases, key=shear_of_hinges)
+    V_hinges = shear_of_hinges(governing)
 
     for sections in cases:
         for side, section in zip(sides, sections, strict=True):
@@ -80,6 +85,9 @@ def _shears_in_one_sense(building: Building, beam: Span, sense: int) -> Iterator
                 direction=axis,
                 sense=sense,
                 V_hinges=V_hinges,
+                length=beam.length,
+                design_ends=list(map(EndMoment, sides, governing, sways)),
+                real_ends=list(map(EndMoment, sides, sections, sways)),
                 analysis=analysis,
                 gravity_relieves=gravity_relieves,
                 shear_span=beam.length / len(sides),

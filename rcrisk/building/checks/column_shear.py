@@ -7,7 +7,8 @@ from typing import TypeGuard
 import numpy as np
 
 from rcrisk.building.building import Building
-from rcrisk.building.hinge_zones import EndShear, HingeZoneCheck, RealShear, sway_at
+from rcrisk.building.end_shears import EndMoment, EndShear, RealShear
+from rcrisk.building.hinge_zones import HingeZoneCheck, sway_at
 from rcrisk.building.sections import LoadedSection, load_cases
 from rcrisk.building.sway import SENSES, column_sections
 from rcrisk.checks import column_shear
@@ -28,13 +29,17 @@ class _JointLimit:
 
     def __init__(self, building: Building, end: SpanEnd, axis: float, sense: int) -> None:
         """Find the limit at a column's `end`, for sway along `axis` degrees in `sense` ±1."""
-        self._column = end.span
+        self._column, self._side = end
         self._sway = None  # stays None if the joint does not limit the column's moment
         self.is_free = False
         if building.options.column_moments == "joint" and not end.span.free_length(axis):
             self.is_free = end.side == HEAD and axis in end.span.free_axes
             self._sway = sway_at(building, end.span.joints[end.side], axis, sense)
         self._design = self._sway.seen_from_column(end.span) if self._sway else None
+
+    def with_section(self, section: LoadedSection) -> EndMoment:
+        """Return what decides the moment at this end, where the column has this `section`."""
+        return EndMoment(side=self._side, section=section, sway=self._sway, is_free=self.is_free)
 
     def design_moment(self, rules: ColumnShearRules, section: LoadedSection) -> float:
         """Return the moment in kNm that the code assumes at the column's end, for its design shear.
@@ -91,12 +96,17 @@ def _shears_in_one_sway(
     cases = _cases(building, column, axis)
     height = min(column.length, column.free_length(axis) or column.length)
 
+    def shear_of_hinges(case: tuple[LoadedSection, ...]) -> float:
+        """Return the shear in kN of the code's end moments, for a `case` of (foot, head)."""
+        foot, head = case
+        moments = [at_foot.design_moment(rules, foot), at_head.design_moment(rules, head)]
+        return sway_shear(moments, height)
+
     # The code's end moments are those under the axial load that gives the largest shear. That shear
     # is then checked against the strength under each load, since the concrete's V_c depends on it.
-    V_hinges = 0.0
-    for foot, head in cases:
-        moments = [at_foot.design_moment(rules, foot), at_head.design_moment(rules, head)]
-        V_hinges = max(V_hinges, sway_shear(moments, height))
+    governing = max(cases, key=shear_of_hinges)
+    V_hinges = shear_of_hinges(governing)
+    design_ends = [at_foot.with_section(governing[FOOT]), at_head.with_section(governing[HEAD])]
 
     def real_shear(foot: LoadedSection, head: LoadedSection) -> RealShear:
         """Return the column's shear in kN in each sample: V = (M_foot + M_head) / clear height.
@@ -130,6 +140,9 @@ def _shears_in_one_sway(
                 direction=axis,
                 sense=sense,
                 V_hinges=V_hinges,
+                length=height,
+                design_ends=design_ends,
+                real_ends=[at_foot.with_section(foot), at_head.with_section(head)],
                 analysis=analysis,
                 gravity_relieves=False,
                 shear_span=height if at_head.is_free else height / 2,

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 from rcrisk.base.arrays import Real, maximum, minimum, where
 from rcrisk.base.language import say
+from rcrisk.base.working import step
 from rcrisk.codes import practice
 from rcrisk.codes.capacity_rules import (
     BeamShearRules,
@@ -74,7 +75,7 @@ def stress_block(f_ck: float, f_cd: float) -> StressBlock:
 
 def _phi(rules: Rules, design_value: Real) -> Real:
     """Return the strength reduction factor phi: `design_value`, or 1 if `rules` are unfactored."""
-    return design_value if rules.reduces_strength else 1.0
+    return step("φ", design_value) if rules.reduces_strength else 1.0
 
 
 class _OneWayShear(HingeShearRules):
@@ -96,7 +97,8 @@ class _OneWayShear(HingeShearRules):
 
     def _most_V_s(self, web: Web) -> Real:
         """Return the limit on the stirrups' shear V_s, in kN: 0.66 sqrt(f'c) b_w d (22.5.1.2)."""
-        return CRUSHING_STRESS * (web.f_c / self.gamma_c) ** 0.5 * web.b_w * web.d / 1e3
+        root_f_c = (web.f_c / self.gamma_c) ** 0.5
+        return step("V_s,max", CRUSHING_STRESS * root_f_c * web.b_w * web.d / 1e3)
 
     def concrete_counts(self, web: Web, V_hinges: float, analysis: AnalysedShears) -> bool:
         """Return whether the concrete's shear V_c counts in a hinge zone.
@@ -104,7 +106,7 @@ class _OneWayShear(HingeShearRules):
         It does not if both of these hold: the shear of the end moments, `V_hinges`, is at least
         half of the design shear V_e, and the axial load P_u is below A_g f'c / 20.
         """
-        V_e = self.design_shear(V_hinges, analysis)
+        V_e = step("V_e,max", self.design_shear(V_hinges, analysis))
         return bool(V_hinges < V_e / 2 or web.axial_ratio >= 1 / 20)
 
     def V_c(self, web: Web) -> Real:
@@ -116,7 +118,8 @@ class _OneWayShear(HingeShearRules):
         limited to between 0 and 0.42 sqrt(f'c).
         """
         f_c = web.f_c / self.gamma_c
-        stress = 0.17 * f_c**0.5 + minimum(1e3 * web.axial / (6 * web.A_c), 0.05 * f_c)
+        from_load = minimum(1e3 * web.axial / (6 * web.A_c), 0.05 * f_c)
+        stress = step("v_c", 0.17 * f_c**0.5 + from_load)
         return minimum(maximum(stress, 0.0), 0.42 * f_c**0.5) * web.b_w * web.d / 1e3
 
     def V_r(self, web: Web, V_c: Real) -> Real:
@@ -125,7 +128,7 @@ class _OneWayShear(HingeShearRules):
         V_r = phi (V_c + V_s)
         V_s = A_v f_yt d / s, and at most 0.66 sqrt(f'c) b_w d
         """
-        V_s = minimum(web.stirrups * self._force_per_stirrup(web), self._most_V_s(web))
+        V_s = step("V_w", minimum(web.stirrups * self._force_per_stirrup(web), self._most_V_s(web)))
         return _phi(self, PHI_SHEAR) * (V_c + V_s)
 
     def V_max(self, web: Web, V_c: Real) -> Real:
@@ -144,7 +147,7 @@ class _OneWayShear(HingeShearRules):
 
         A_v / s = max(0.062 sqrt(f'c), 0.35) b_w / f_yt
         """
-        least_A_v = max(0.062 * web.f_c**0.5, 0.35) * web.b_w / web.f_yw
+        least_A_v = maximum(0.062 * web.f_c**0.5, 0.35) * web.b_w / web.f_yw
         return least_A_v / self._A_v_per_stirrup(web)
 
 
@@ -189,11 +192,11 @@ class ColumnShear(_OneWayShear, ColumnShearRules):
 
         `probable` is the column's probable moment M_pr.
         """
-        return min(probable, joint.share * joint.probable_beams)
+        return minimum(probable, joint.share * joint.probable_beams)
 
     def design_shear(self, V_hinges: float, analysis: AnalysedShears) -> float:
         """Return a column's V_e in kN: the end moments' shear, and at least the analysis's."""
-        return max(V_hinges, analysis.combined)
+        return maximum(V_hinges, analysis.combined)
 
 
 class StrongColumn(StrongColumnRules):
@@ -236,9 +239,9 @@ class JointShear(JointShearRules):
         """
         conditions = panel.continuous + panel.interior + panel.confined_across
         gamma = 0.7 + 0.3 * (conditions > 0.5) + 0.2 * (conditions > 1.5) + 0.5 * (conditions > 2.5)
-        b_j = minimum(2 * panel.to_nearer_side, panel.b_w + panel.h_c)
+        b_j = step("b_j", minimum(2 * panel.to_nearer_side, panel.b_w + panel.h_c))
         root_f_c = (panel.f_c / self.gamma_c) ** 0.5
-        return _phi(self, PHI_JOINT) * gamma * root_f_c * b_j * panel.h_c / 1e3
+        return _phi(self, PHI_JOINT) * step("γ_j", gamma) * root_f_c * b_j * panel.h_c / 1e3
 
 
 class WallShear(WallShearRules):
@@ -273,10 +276,10 @@ class WallShear(WallShearRules):
         """
         if wall.slenderness < 2:
             return HigherModes(factor=1.0)
-        storeys = max(system.storeys or 0, LEAST_STOREYS_PER_MM * wall.H_w)
+        storeys = step("n_s", maximum(system.storeys or 0, LEAST_STOREYS_PER_MM * wall.H_w))
         if storeys <= 6:
             return HigherModes(factor=0.9 + storeys / 10)
-        return HigherModes(factor=min(1.3 + storeys / 30, 1.8))
+        return HigherModes(factor=minimum(1.3 + storeys / 30, 1.8))
 
     def design_shear(
         self,
@@ -296,9 +299,9 @@ class WallShear(WallShearRules):
         """
         Omega_v = 1.0
         if wall.slenderness > 1.5:
-            Omega_v = max(code_factor * M_r_over_M_d, 1.5)
-        omega_v = self.higher_modes(wall, system).factor
-        return min(Omega_v * omega_v, 3.0) * analysis.combined
+            Omega_v = maximum(code_factor * M_r_over_M_d, 1.5)
+        omega_v = step("ω_v", self.higher_modes(wall, system).factor)
+        return minimum(step("Ω_v", Omega_v) * omega_v, 3.0) * analysis.combined
 
     def _alpha_c(self, wall: WallWeb) -> Real:
         """Return alpha_c, the shear stress that a wall's concrete carries, divided by sqrt(f'c).
@@ -311,7 +314,7 @@ class WallShear(WallShearRules):
         by_slenderness = 0.25 - 0.16 * (minimum(maximum(wall.slenderness, 1.5), 2.0) - 1.5)
         axial_stress = 1e3 * wall.axial / (wall.l_w * wall.b_w)
         in_tension = 0.17 * maximum(1 + axial_stress / TENSION_WITHOUT_V_C, 0.0)
-        return where(wall.axial < 0, in_tension, by_slenderness)
+        return step("α_c", where(wall.axial < 0, in_tension, by_slenderness))
 
     def _nominal_strengths(self, wall: WallWeb) -> WallStrength:
         """Return a wall's nominal shear strength V_n and its upper limit, in kN and without phi.
@@ -320,11 +323,11 @@ class WallShear(WallShearRules):
 
         A_cv is l_w b_w, and rho_t is the ratio of the horizontal bars.
         """
-        area = wall.l_w * wall.b_w / 1e3
+        A_cv = step("A_ch", wall.l_w * wall.b_w)
         root_f_c = (wall.f_c / self.gamma_c) ** 0.5
         stress = self._alpha_c(wall) * root_f_c + wall.rho_h * wall.f_yw / self.gamma_s
-        limit = area * CRUSHING_STRESS * root_f_c
-        return WallStrength(V_r=minimum(area * stress, limit), V_max=limit)
+        limit = step("V_n,max", CRUSHING_STRESS * root_f_c * A_cv / 1e3)
+        return WallStrength(V_r=step("V_n", minimum(A_cv * stress / 1e3, limit)), V_max=limit)
 
     def _reduced(self, wall: WallWeb, V_n: Real) -> Real:
         """Return phi `V_n` in kN, for a wall whose nominal shear strength is `V_n`.

@@ -10,6 +10,7 @@ from typing import ClassVar, NamedTuple
 
 from rcrisk.base.arrays import Real, maximum, minimum, where
 from rcrisk.base.language import say
+from rcrisk.base.working import step
 from rcrisk.codes import en1992, practice
 from rcrisk.codes.capacity_rules import (
     BeamShearRules,
@@ -71,7 +72,7 @@ def _struts(b_w: Real, z: Real, f_c: Real, gamma_c: Real) -> Real:
     `b_w` is the web's width and `z` the lever arm, in mm. f_cd is `f_c` / `gamma_c`, in MPa, and nu
     reduces it for cracking.
     """
-    return b_w * z * en1992.nu(f_c) * f_c / gamma_c
+    return step("F_strut", b_w * z * en1992.nu(f_c) * step("f_cd", f_c / gamma_c))
 
 
 class _Truss(HingeShearRules):
@@ -85,11 +86,11 @@ class _Truss(HingeShearRules):
 
     def _web_struts(self, web: Web) -> Real:
         """Return the struts' term b_w z nu f_cd of a beam or a column in N, with z = 0.9 d."""
-        return _struts(web.b_w, LEVER_ARM * web.d, web.f_c, self.gamma_c)
+        return _struts(web.b_w, step("z", LEVER_ARM * web.d), web.f_c, self.gamma_c)
 
     def _force_per_stirrup(self, web: Web) -> Real:
         """Return z f_ywd: the shear in N that an A_sw / s of 1 mm²/mm carries at 45 degrees."""
-        return LEVER_ARM * web.d * web.f_yw / self.gamma_s
+        return step("z", LEVER_ARM * web.d) * step("f_ywd", web.f_yw / self.gamma_s)
 
     def concrete_counts(self, web: Web, V_hinges: float, analysis: AnalysedShears) -> bool:
         """Return False, since EN 1992's truss model has no concrete term V_c."""
@@ -107,7 +108,7 @@ class _Truss(HingeShearRules):
 
         theta is the allowed angle of the struts that gives the most strength. `V_c` is not used.
         """
-        ties = web.stirrups * self._force_per_stirrup(web)
+        ties = step("F_tie", web.stirrups * self._force_per_stirrup(web))
         return en1992.V_Rd(ties, self._web_struts(web), self.most_cot_theta) / 1e3
 
     def V_max(self, web: Web, V_c: Real) -> Real:
@@ -145,7 +146,7 @@ class MediumBeamShear(_Truss, BeamShearRules):
         """
         if joint is None:
             return probable
-        return probable * min(1.0, joint.M_r_columns / joint.M_r_beams)
+        return probable * minimum(1.0, joint.M_r_columns / joint.M_r_beams)
 
     def shear_cap(self, analysis: AnalysedShears) -> float:
         """Return infinity, since no upper limit is put on a beam's design shear under EN 1998-1."""
@@ -184,7 +185,7 @@ class MediumColumnShear(_Truss, ColumnShearRules):
         `M_r` is the column's M_Rc, and `probable` is gamma_Rd M_Rc. The sums are of the design
         moments of the beams and of the columns at `joint`.
         """
-        return probable * min(1.0, joint.M_r_beams / (M_r + joint.M_r_other_column))
+        return probable * minimum(1.0, joint.M_r_beams / (M_r + joint.M_r_other_column))
 
     def design_shear(self, V_hinges: float, analysis: AnalysedShears) -> float:
         """Return a column's design shear V_Ed in kN, which is the end moments' `V_hinges` alone."""
@@ -236,13 +237,17 @@ class HighJointShear(JointShearRules):
         the narrower plus h_c / 2.
         """
         eta = en1992.nu(panel.f_c)
-        f_cd = panel.f_c / self.gamma_c
-        nu_d = maximum(1e3 * panel.axial / (panel.b_c * panel.h_c * f_cd), 0.0)
+        f_cd = step("f_cd", panel.f_c / self.gamma_c)
+        nu_d = step("ν_d", maximum(1e3 * panel.axial / (panel.b_c * panel.h_c * f_cd), 0.0))
+        stress = step("v_j", eta * f_cd * maximum(1 - nu_d / eta, 1e-12) ** 0.5)
+        return (0.8 + 0.2 * panel.interior) * stress * self._b_j(panel) * panel.h_jc / 1e3
+
+    @staticmethod
+    def _b_j(panel: JointPanel) -> Real:
+        """Return a joint's effective width in mm, by equation 5.34."""
         wider = maximum(panel.b_c, panel.b_w)
         narrower = minimum(panel.b_c, panel.b_w)
-        area = minimum(wider, narrower + panel.h_c / 2) * panel.h_jc
-        stress = eta * f_cd * maximum(1 - nu_d / eta, 1e-12) ** 0.5
-        return (0.8 + 0.2 * panel.interior) * stress * area / 1e3
+        return step("b_j", minimum(wider, narrower + panel.h_c / 2))
 
     def least_hoop_area(self, panel: JointPanel, hoops: JointHoopDemand) -> float:
         """Return the area A_sh in mm² of a joint's hoop legs along the beams, by 5.5.3.3(3), (4).
@@ -254,14 +259,16 @@ class HighJointShear(JointShearRules):
 
         An exterior joint has the bars that the sway stretches in place of the code's bottom bars.
         """
-        f_cd = panel.f_c / self.gamma_c
-        f_ctd = 0.7 * 0.3 * panel.f_c ** (2 / 3) / self.gamma_c
-        nu_d = max(1e3 * hoops.least_axial / (panel.b_c * panel.h_c * f_cd), 0.0)
-        b_j = min(max(panel.b_c, panel.b_w), min(panel.b_c, panel.b_w) + panel.h_c / 2)
-        shear_stress = 1e3 * hoops.V_e / (b_j * panel.h_jc)
+        f_cd = step("f_cd", panel.f_c / self.gamma_c)
+        f_ctd = step("f_ctd", 0.7 * (0.3 * panel.f_c ** (2 / 3)) / self.gamma_c)
+        load_ratio = 1e3 * hoops.least_axial / (panel.b_c * panel.h_c * f_cd)
+        nu_d = step("ν_d,min", maximum(load_ratio, 0.0))
+        b_j = self._b_j(panel)
+        shear_stress = step("v_e", 1e3 * hoops.V_e / (b_j * panel.h_jc))
         uncracked = b_j * hoops.h_jw * (shear_stress**2 / (f_ctd + nu_d * f_cd) - f_ctd)
-        cracked = 1e3 * self.bar_stress_factor() * hoops.yield_force * (1 - 0.8 * nu_d)
-        return max(min(uncracked, cracked), 0.0) / (hoops.f_yw / self.gamma_s)
+        cracked = 1e3 * (self.bar_stress_factor() * hoops.yield_force) * (1 - 0.8 * nu_d)
+        force = step("F_tie", maximum(minimum(uncracked, cracked), 0.0))
+        return force / step("f_ywd", hoops.f_yw / self.gamma_s)
 
 
 class MediumWallShear(WallShearRules):
@@ -305,8 +312,9 @@ class MediumWallShear(WallShearRules):
         The wall is treated as a beam with z = 0.9 d, whose stirrups are the horizontal bars.
         `coupled` has no effect.
         """
-        z = LEVER_ARM * wall.d
-        ties = wall.rho_h * wall.b_w * z * wall.f_yw / self.gamma_s
+        z = step("z", LEVER_ARM * wall.d)
+        f_ywd = step("f_ywd", wall.f_yw / self.gamma_s)
+        ties = step("F_tie", wall.rho_h * wall.b_w * z * f_ywd)
         struts = _struts(wall.b_w, z, wall.f_c, self.gamma_c)
         return WallStrength(
             V_r=en1992.V_Rd(ties, struts, en1992.MOST_COT_THETA) / 1e3,
@@ -349,7 +357,7 @@ class HighWallShear(WallShearRules):
         """
         if wall.slenderness <= SQUAT_SLENDERNESS:
             return HigherModes(factor=1.0, added_term=0.0)
-        added = 0.1**0.5 * (system.q or 0.0) * (system.spectral_ratio or 0.0)
+        added = step("ε_modes", 0.1**0.5 * (system.q or 0.0) * (system.spectral_ratio or 0.0))
         return HigherModes(factor=1.0, added_term=added)
 
     def design_shear(
@@ -367,7 +375,8 @@ class HighWallShear(WallShearRules):
         A squat wall has only the first term. gamma_Rd is 1.2, whatever `code_factor` is.
         """
         epsilon = self.higher_modes(wall, system).amplification(GAMMA_RD_DCH * M_r_over_M_d)
-        return max(min(epsilon, system.q or 0.0), LEAST_EPSILON) * analysis.combined
+        bounded = step("ε", maximum(minimum(epsilon, system.q or 0.0), LEAST_EPSILON))
+        return bounded * analysis.combined
 
     def strengths(self, wall: WallWeb, coupled: Real) -> WallStrength:
         """Return the shear strength and the crushing limit of a wall's critical region, in kN.
@@ -381,10 +390,11 @@ class HighWallShear(WallShearRules):
         shear span, and adds a concrete term V_Rd,c. That term is left out here, and V_r takes the
         lesser of z and 0.75 of the shear span. `coupled` has no effect.
         """
-        z = 0.8 * wall.l_w
+        z = step("z", 0.8 * wall.l_w)
         within_shear_span = minimum(0.75 * wall.shear_ratio * wall.l_w, z)
         crossed_height = where(wall.shear_ratio < 2, within_shear_span, z)
-        ties = wall.rho_h * wall.b_w * crossed_height * wall.f_yw / self.gamma_s
+        f_ywd = step("f_ywd", wall.f_yw / self.gamma_s)
+        ties = step("F_tie", wall.rho_h * wall.b_w * crossed_height * f_ywd)
         struts = _struts(wall.b_w, z, wall.f_c, self.gamma_c)
         return WallStrength(V_r=ties / 1e3, V_max=0.4 * en1992.V_Rd_max(struts, 1.0) / 1e3)
 

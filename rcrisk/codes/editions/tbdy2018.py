@@ -8,8 +8,9 @@ strength of stirrups and of concrete in shear, the code refers to TS 500.
 import math
 from collections.abc import Iterator
 
-from rcrisk.base.arrays import Real, minimum, where
+from rcrisk.base.arrays import Real, maximum, minimum, where
 from rcrisk.base.language import say
+from rcrisk.base.working import step
 from rcrisk.codes import en1992, practice, ts500
 from rcrisk.codes.capacity_rules import (
     BeamShearRules,
@@ -66,7 +67,8 @@ def _shear_cap(analysis: AnalysedShears) -> float:
     """
     if analysis.V_E is None:
         return math.inf
-    return analysis.gravity + (analysis.D or D_OF_FRAMES) * analysis.V_E
+    D = step("D", analysis.D or D_OF_FRAMES)
+    return step("V_cap", analysis.gravity + D * analysis.V_E)
 
 
 class _FrameShear(Ts500Shear):
@@ -106,7 +108,7 @@ class BeamShear(_FrameShear, BeamShearRules):
 
         `V_hinges` is (M_pi + M_pj) / l_n: the two end moments divided by the clear length.
         """
-        return min(analysis.gravity + V_hinges, self.shear_cap(analysis))
+        return minimum(analysis.gravity + V_hinges, self.shear_cap(analysis))
 
     def concrete_counts(self, web: Web, V_hinges: float, analysis: AnalysedShears) -> bool:
         """Return whether V_c counts: not if the earthquake gives over half the shear (7.4.5.3)."""
@@ -133,7 +135,7 @@ class ColumnShear(_FrameShear, ColumnShearRules):
         share.
         """
         if joint.least_strength_ratio >= StrongColumn.required_ratio:
-            return min(joint.share * joint.probable_beams_either_way, probable)
+            return minimum(joint.share * joint.probable_beams_either_way, probable)
         return probable
 
     def design_shear(self, V_hinges: float, analysis: AnalysedShears) -> float:
@@ -145,7 +147,7 @@ class ColumnShear(_FrameShear, ColumnShearRules):
         expression. Gravity's shear is not added to it, since a column's end moments already include
         gravity's.
         """
-        return max(min(V_hinges, _shear_cap(analysis)), analysis.combined)
+        return maximum(minimum(V_hinges, _shear_cap(analysis)), analysis.combined)
 
     def concrete_counts(self, web: Web, V_hinges: float, analysis: AnalysedShears) -> bool:
         """Return whether the concrete's shear V_c counts in a column's hinge zone, by 7.3.7.6.
@@ -170,7 +172,7 @@ class StrongColumn(StrongColumnRules):
         """
         if axial_ratio_above is None:
             return True
-        return max(axial_ratio_below, axial_ratio_above) <= LIGHT_AXIAL_RATIO
+        return bool(maximum(axial_ratio_below, axial_ratio_above) <= LIGHT_AXIAL_RATIO)
 
 
 class JointShear(JointShearRules):
@@ -197,8 +199,9 @@ class JointShear(JointShearRules):
         beam_covers_column = panel.b_w / 2 - panel.eccentricity >= panel.b_c / 2
         partial_width = minimum(2 * panel.to_nearer_side, panel.b_w + panel.h_c)
         is_confined = panel.interior * panel.confined_along * panel.confined_across
-        b_j = where(beam_covers_column, panel.b_c, partial_width)
-        return (1.0 + 0.7 * is_confined) * b_j * panel.h_c * panel.f_c**0.5 / 1e3
+        b_j = step("b_j", where(beam_covers_column, panel.b_c, partial_width))
+        gamma = step("γ_j", 1.0 + 0.7 * is_confined)
+        return gamma * b_j * panel.h_c * panel.f_c**0.5 / 1e3
 
 
 class WallShear(WallShearRules):
@@ -252,14 +255,15 @@ class WallShear(WallShearRules):
         """
         V_d = analysis.combined
         if wall.slenderness <= SQUAT_SLENDERNESS:
-            return V_d * self._squat_factor(wall, system)
-        beta_v = self.higher_modes(wall, system).factor
+            return V_d * step("k_squat", self._squat_factor(wall, system))
+        beta_v = step("β_v", self.higher_modes(wall, system).factor)
         V_e = beta_v * code_factor * M_r_over_M_d * V_d
         if analysis.V_E is None:
             return V_e
         multiple = 1.4 if system.coupled else 1.2
-        gravity = max(V_d - analysis.V_E, 0.0)
-        return min(V_e, gravity + multiple * (analysis.D or D_OF_WALLS) * analysis.V_E)
+        gravity = step("V_g", maximum(V_d - analysis.V_E, 0.0))
+        D = step("D", analysis.D or D_OF_WALLS)
+        return minimum(V_e, step("V_cap", gravity + multiple * D * analysis.V_E))
 
     @staticmethod
     def _squat_factor(wall: WallWeb, system: WallSystem) -> float:
@@ -269,7 +273,7 @@ class WallShear(WallShearRules):
         """
         if system.coupled:
             return 1.0
-        return min(2, 3 / (1 + wall.slenderness))
+        return minimum(3 / (1 + wall.slenderness), 2.0)
 
     def strengths(self, wall: WallWeb, coupled: Real) -> WallStrength:
         """Return a wall's shear strength and its upper limit in kN, by equations 7.17 and 7.18.
@@ -279,10 +283,13 @@ class WallShear(WallShearRules):
 
         A_ch is the gross area l_w b_w, and rho_sh is the ratio of the horizontal bars.
         """
-        area = wall.l_w * wall.b_w / 1e3
-        f_ctd = ts500.tensile_strength(wall.f_c) / self.gamma_c
-        stress = 0.65 * f_ctd + wall.rho_h * wall.f_yw / self.gamma_s
-        return WallStrength(V_r=area * stress, V_max=(0.85 - 0.2 * coupled) * area * wall.f_c**0.5)
+        A_ch = step("A_ch", wall.l_w * wall.b_w)
+        f_ctd = step("f_ctd", ts500.tensile_strength(wall.f_c) / self.gamma_c)
+        f_ywd = step("f_ywd", wall.f_yw / self.gamma_s)
+        return WallStrength(
+            V_r=A_ch * (0.65 * f_ctd + wall.rho_h * f_ywd) / 1e3,
+            V_max=(0.85 - 0.2 * coupled) * A_ch * wall.f_c**0.5 / 1e3,
+        )
 
     def input_warnings(self, wall: WallWeb, system: WallSystem) -> Iterator[str]:
         """Yield a warning that a squat wall's V_d is raised here, by the factor of 4.3.4.9.

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from rcrisk.base.language import say, translate_stored
-from rcrisk.reporting.page import BLANK, Figure, Page, Table, count, fixed
+from rcrisk.reporting.page import BLANK, Figure, Page, Sheets, Table, count, fixed
 from rcrisk.reporting.parts import assumptions, capacity, reading
 from rcrisk.reporting.summaries.common import Json
 from rcrisk.studies.building.plan_figures import plan_figures
+from rcrisk.studies.building.sheets.page import sheets
 from rcrisk.studies.building.summary import BuildingDetails, BuildingSummary, Effect, Proposal
 from rcrisk.studies.building.verdict import (
     check_name,
@@ -348,4 +350,11 @@ def page(summary: BuildingSummary, details: BuildingDetails) -> Page:
         _assumptions_table(summary),
         *reading.tables(summary),
     ]
-    return Page(say("Capacity design of a building"), verdict(summary), blocks)
+    return Page(
+        say("Capacity design of a building"),
+        verdict(summary),
+        blocks,
+        Sheets(partial(sheets, summary, details["sheets"]), details["sheets"]["drawings"])
+        if "sheets" in details
+        else None,
+    )

@@ -31,6 +31,7 @@ from rcrisk.solving.monte_carlo import Progress
 from rcrisk.studies.building import records
 from rcrisk.studies.building.files import files_of
 from rcrisk.studies.building.revised_table import revised_sheet
+from rcrisk.studies.building.sheets.gathering import sheets_of
 from rcrisk.studies.building.summary import BuildingDetails, BuildingSummary, Outcome, Proposal
 from rcrisk.studies.result import Result, make_result, repeat_on_table
 from rcrisk.studies.shared.as_read import as_read_sheets, members_as_read
@@ -254,6 +255,7 @@ def check_building(
     # The proposals go through the checks about twice more.
     step = _Steps(progress, total=len(checker.subjects) * (3 if proposals else 1))
 
+    as_read = members_as_read(base, schedule.hinges)
     with Stopwatch() as watch:
         before = {}
         for subject in checker.subjects:
@@ -265,6 +267,7 @@ def check_building(
         outcome = records.outcome_of(checker, findings)
         assumed = list(assumptions(building, findings))
         checks = {subject: records.check_record(before[subject], target) for subject in subjects}
+        sheets = sheets_of(building, findings, members, as_read)
         revision = _Revision(proposals=[], outcome=None)
         if proposals:
             revision = _revision(checker, before, checks, step)
@@ -295,11 +298,12 @@ def check_building(
         "source": str(source),
         "repeat": repeat_on_table(command, sheet, False),
         "plans": records.plans_of(building.frame, findings),
+        "sheets": sheets,
     }
     files = files_of(
         summary,
         sways=records.sway_records(findings),
-        as_read=as_read_sheets(*members_as_read(base, schedule.hinges)),
+        as_read=as_read_sheets(*as_read),
         revised=revised_sheet(base, members, building.sections, source.parent)
         if proposals
         else None,

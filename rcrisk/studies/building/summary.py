@@ -6,6 +6,7 @@ Every probability is of failure given that the hinges form. `records.py` makes t
 from typing import NotRequired, TypedDict
 
 from rcrisk.reporting.summaries.common import Details, Json, Summary
+from rcrisk.studies.building.sheets.stored import StoredSheets
 
 
 class Chance(TypedDict):
@@ -123,3 +124,4 @@ class BuildingDetails(Details):
     """What a building's report needs besides its summary."""
 
     plans: list[Plan]
+    sheets: NotRequired[StoredSheets]  # absent from the results of 0.2

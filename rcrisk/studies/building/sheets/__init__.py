@@ -1,0 +1,1 @@
+"""The calculation sheets of a building's report: storing them, and laying them out."""
