@@ -10,6 +10,7 @@ from typing import ClassVar, Generic, TypeGuard, TypeVar
 from rcrisk.base.registry import Registry
 from rcrisk.building.building import Building
 from rcrisk.building.findings import Finding
+from rcrisk.building.sheets.records import CheckSheet
 from rcrisk.codes.design_code import DesignCode
 from rcrisk.frame.spans import Joint, Span
 
@@ -63,6 +64,13 @@ class BuildingCheck(ABC, Generic[Owner]):
         The finding is cached until a section changes in `neighbourhood(owner)`, so it must not
         depend on anything else that a proposal can change, unless `further_proposals` returns it.
         """
+
+    def sheet(self, building: Building, owner: Owner, finding: Finding) -> CheckSheet | None:
+        """Return the calculation sheet of a `finding` that has results, on the current sections.
+
+        This default returns None, for a check that has no sheet.
+        """
+        return None
 
     def further_proposals(self, building: Building, owner: Owner) -> object:
         """Return what else is proposed that the finding on `owner` depends on, besides sections.
