@@ -48,6 +48,9 @@ class Part(NamedTuple):
     ends: tuple[PartEnd, PartEnd]
     clear: Stretch  # measured along the piece
     levels: Stretch | None = None  # of a column's lower and upper face
+    # Whether it is a bit of a column beyond a joint that is too short to bend, as when the beams
+    # lie a little below the column's head.
+    is_stub: bool = False
 
 
 class _Support(NamedTuple):
@@ -77,6 +80,8 @@ class Assembly:
         self.within_walls: set[Piece] = set()
         self.beside_unknown_sizes: set[Piece] = set()  # these meet a member of unknown size
         self.beam_levels: dict[Piece, list[Stretch]] = {}  # of the beams on each column's line
+        # The longest arm in mm along a beam's axis, from its end to a column, by the joint's node.
+        self.arms_in_line: dict[Node, float] = defaultdict(float)
         self._named_supports = named_supports
         self._joint_of: dict[Node, Node] = {}  # for each column's node that lies in a joint
         self._supports: dict[BeamSolid, list[_Support]] = defaultdict(list)
@@ -182,7 +187,9 @@ class Assembly:
                 if contact.beam and contact.along_beam.touches(contact.beam.whole[side]):
                     of_beams.append(self.nodes.at[End(contact.beam.piece, side)])
         centre = line.column_under(zone.node_level).centre(zone.node_level)
-        return min(set(of_beams) - elsewhere, default=None) or self.nodes.unnamed(centre)
+        if not of_beams:
+            return self.nodes.unnamed(centre)
+        return min(set(of_beams) - elsewhere, default=None) or self.nodes.new(min(of_beams).name)
 
     def _is_planted(self, zone: JointZone, line: ColumnLine) -> bool:
         """Return whether a line of columns only stands on the beams of `zone`, and holds none."""
@@ -267,6 +274,8 @@ class Assembly:
             # A column that lies beyond the beam's own end holds it through a rigid arm.
             if is_at_own_end or beyond_face < _DEEPEST_COLUMN:
                 assert centre
+                if not walls:
+                    self.arms_in_line[joint] = max(self.arms_in_line[joint], beyond_face)
                 return PartEnd(node=joint, place=beam.at(beam.distance_to(centre)), is_held=True)
         place = beam.at(face)
         if walls and not any(wall.inside.touches(beam.whole[side]) for wall in walls):
@@ -343,4 +352,13 @@ def _parts_of_column(
         clear = Stretch(scale * (bottom - column.foot.z), scale * (top - column.foot.z))
         ends = end_at(bottom, 0), end_at(top, 1)
         parts.append(Part(ends=ends, clear=clear, levels=Stretch(bottom, top)))
+    for index, part in enumerate(parts):
+        is_short = part.clear.length < column.size.least_side
+        if len(parts) > 1 and is_short and not all(end.is_held for end in part.ends):
+            parts[index] = part._replace(is_stub=True)
     return parts
+
+
+def without_stubs(parts: Sequence[Part]) -> Sequence[Part]:
+    """Return the `parts` of a piece of which its `length` is the shortest."""
+    return [part for part in parts if not part.is_stub] or parts

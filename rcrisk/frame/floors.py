@@ -133,8 +133,8 @@ class Floors:
             overhangs = [slab for slab in slabs if slab]
             if overhangs:
                 width = _width(beam, [slab.width for slab in overhangs])
-                widest = max(overhangs)
-                flanges.append(widest._replace(width=width))
+                thickest = max(overhangs, key=lambda slab: (slab.thickness, slab.width))
+                flanges.append(thickest._replace(width=width))
         return _if_wider_than_web(beam, max(flanges, default=None))
 
     def flange_of_thickness(self, beam: Span, thickness: float) -> Flange | None:

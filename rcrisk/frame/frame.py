@@ -17,7 +17,7 @@ from rcrisk.frame.joints import attach, free_axes, joint_problem, refuse_if_upsi
 from rcrisk.frame.pieces import SIDES, End, Piece
 from rcrisk.frame.seeds import position_seed, seed_pieces
 from rcrisk.frame.senses import orient_beams
-from rcrisk.frame.short_columns import FLOOR_DEPTH, free_lengths_beside_walls
+from rcrisk.frame.short_columns import FLOOR_DEPTH, short_lengths
 from rcrisk.frame.space import POINT_TOLERANCE, Point
 from rcrisk.frame.spans import FOOT, HEAD, Arm, Joint, Span, SpanEnd
 from rcrisk.frame.unconnected import LooseSpans, may_meet_unplaced, storeys_with_loose
@@ -89,9 +89,10 @@ class Frame:
         # Form the joints, each with any unconnected spans that may belong to it.
         self.unsupported_columns = self._columns_standing_on_nothing()
         open_ended = [span for span in self.spans if self._may_be_unconnected(span, unheld_ends)]
-        loose_spans = LooseSpans(open_ended + self.unsupported_columns)
+        loose_spans = LooseSpans(open_ended + self.unsupported_columns, self.spans)
         self._wall_spans = {span.first_piece: span for span in self.spans if span.kind == "wall"}
         self._foundation = {node.key for node in self.assembly.foundation}
+        self._arms_in_line = {node.key: arm for node, arm in self.assembly.arms_in_line.items()}
         self.joints: list[Joint] = []
         for node in self._at_node:
             joint = self._joint_at(node, loose_spans)
@@ -104,7 +105,7 @@ class Frame:
         for span in self.spans:
             if span.kind == "column":
                 span.free_axes = free_axes(span, headings)
-                span.free_beside_walls = free_lengths_beside_walls(span, self.assembly)
+                span.short_lengths = short_lengths(span, self.assembly)
 
     @cached_property
     def whole_walls(self) -> dict[Span, WholeWall]:
@@ -219,7 +220,11 @@ class Frame:
         may_miss_a_beam = not self._with_loose_beams.isdisjoint((span.storey, ""))
         if end.side == HEAD and (end.end.piece.head_slab or may_miss_a_beam):
             return True
-        is_in_wall = span.places and self.assembly.walls_at(span.places[end.side])
+        is_in_wall = bool(span.places and self.assembly.walls_at(span.places[end.side]))
+        if is_in_wall and span.nodes and span.storey:
+            # A wall that stops within the storey does not end the column, but makes it short.
+            met = self._at_node[span.nodes[end.side]]
+            is_in_wall = any(other.span.storey != span.storey for other in met)
         return bool(span.is_held_at[end.side] or is_in_wall)
 
     def _classify_ends(self, span: Span, unheld_ends: str | None) -> None:
@@ -232,7 +237,7 @@ class Frame:
             self._is_supported(SpanEnd(span, 0)),
             self._is_supported(SpanEnd(span, 1)),
         )
-        span.is_back_span = all(span.is_supported_at) and not all(span.is_piece_end)
+        span.is_back_span = all(span.is_supported_at) and bool(span.nodes)
         unsupported_sides = tuple(
             side for side in SIDES if not (span.is_supported_at[side] or span.is_pinned(side))
         )
@@ -355,6 +360,7 @@ class Frame:
             above=above[0] if above else None,
             arms=arms,
             walls=walls,
+            longest_arm=self._arms_in_line.get(node, 0.0),
             seed=position_seed([place]) if place else (node,),
         )
         joint.unconnected = loose_spans.may_belong_to(joint, place)

@@ -9,9 +9,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
-from rcrisk.frame.assembly import Part
+from rcrisk.base.language import say
+from rcrisk.frame.assembly import Part, without_stubs
 from rcrisk.frame.pieces import SIDES, End, Piece
 from rcrisk.frame.spans import IN_LINE_COSINE, Span, SpanEnd, cosine
+
+# A piece of a column is smaller than another if it has under this share of the other's area.
+_SMALLER = 0.9
 
 
 def ends_by_node(spans: Sequence[Span]) -> dict[str, list[SpanEnd]]:
@@ -78,7 +82,7 @@ def solid_segments(piece: Piece, parts: Sequence[Part]) -> list[Span]:
     The piece's `length`, if it has one, is that of its shortest part.
     """
     segments = []
-    shortest = min((part.clear.length for part in parts), default=0.0)
+    shortest = min((part.clear.length for part in without_stubs(parts)), default=0.0)
     for part in parts:
         start, end = part.ends
         segment = whole_piece(piece, None)
@@ -87,10 +91,35 @@ def solid_segments(piece: Piece, parts: Sequence[Part]) -> list[Span]:
         segment.is_held_at = start.is_held, end.is_held
         segment.is_piece_end = part is parts[0], part is parts[-1]
         segment.measured_length = part.clear.length
-        if not piece.length or part.clear.length > shortest + 1:
+        if not piece.length or abs(part.clear.length - shortest) > 1:
             segment.length = round(part.clear.length)
         segments.append(segment)
     return segments
+
+
+def _is_stub(segment: Span, side: int, beyond: Span) -> bool:
+    """Return whether `segment` is only a bit of another storey's column, at this `side` of a span.
+
+    Such a bit is too short to bend, so the hinge forms in the segment `beyond` it, unless that has
+    the larger section.
+    """
+    size, other = segment.first_piece.size, beyond.first_piece.size
+    if not (segment.kind == "column" and segment.is_held_at[side] and size and other):
+        return False
+    is_of_another = segment.storey != beyond.storey or not segment.is_piece_end[side]
+    is_short = (segment.measured_length or size.least_side) < size.least_side
+    return is_of_another and is_short and size.area >= other.area
+
+
+def _changes_of_section(chain: Sequence[Span]) -> Iterator[str]:
+    """Yield a sentence if a column's hinge may form in a smaller piece than that at its end."""
+    sizes = [segment.first_piece.size for segment in chain]
+    areas = [size.area for size in sizes if size]
+    if chain[0].kind == "column" and areas and min(areas) < _SMALLER * max(areas[0], areas[-1]):
+        yield say(
+            "The column's section changes between its joints, so its hinge may not be at its end. "
+            "Give it one section."
+        )
 
 
 def _joined(chain: Sequence[Span]) -> Span:
@@ -99,8 +128,13 @@ def _joined(chain: Sequence[Span]) -> Span:
     if first is last:
         return first
     assert first.nodes and last.nodes
+    bent = list(chain)
+    if _is_stub(first, 0, chain[1]):
+        del bent[0]
+    if len(bent) > 1 and _is_stub(last, 1, chain[-2]):
+        del bent[-1]
     pieces = []
-    for segment in chain:
+    for segment in bent:
         pieces += segment.pieces
     measured = [segment.measured_length or 0.0 for segment in chain]
     turn = 0.0
@@ -108,16 +142,17 @@ def _joined(chain: Sequence[Span]) -> Span:
         turn = (last.outwards(0) - first.outwards(0) + 180) % 360 - 180
     return Span(
         pieces=list(dict.fromkeys(pieces)),
-        ends=(first.ends[0], last.ends[1]),
+        ends=(bent[0].ends[0], bent[-1].ends[1]),
         nodes=(first.nodes[0], last.nodes[1]),
         heading=first.heading,
         length=sum(segment.length for segment in chain),
-        storey=last.storey,
+        storey=bent[-1].storey,
         places=(first.places[0], last.places[1]) if first.places and last.places else None,
         turn=turn,
+        doubts=list(_changes_of_section(bent)),
         measured_length=sum(measured) if all(measured) else None,
         has_own_length=all(segment.has_own_length for segment in chain),
-        is_piece_end=(first.is_piece_end[0], last.is_piece_end[1]),
+        is_piece_end=(bent[0].is_piece_end[0], bent[-1].is_piece_end[1]),
         is_held_at=(first.is_held_at[0], last.is_held_at[1]),
     )
 
@@ -126,8 +161,10 @@ def _column_continuation(here: SpanEnd, others: Sequence[SpanEnd]) -> SpanEnd | 
     """Return the end of the segment that continues a column beyond its end `here`, or None.
 
     `others` are the ends of the other segments at that node. The column continues only if there is
-    exactly one, and that is a column which meets it head to foot.
+    exactly one, and that is a column which meets it head to foot. A wall with coordinates does not
+    count, since its solid shows what it holds.
     """
+    others = [end for end in others if not (end.span.kind == "wall" and end.span.places)]
     if len(others) != 1 or others[0].span.kind != "column" or others[0].side == here.side:
         return None
     return others[0]

@@ -4,6 +4,7 @@ The two ends of a piece are called sides: side 0 is its start, and side 1 is its
 starts at its foot.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
@@ -43,6 +44,11 @@ class SectionSize(NamedTuple):
     def least_side(self) -> float:
         """The smaller of the depth and the width, or a circle's diameter."""
         return min(self.depth, self.width or self.depth)
+
+    @property
+    def area(self) -> float:
+        """The area in mm² of a circle, or else of the rectangle round the section."""
+        return self.depth * (self.width or math.pi / 4 * self.depth)
 
     @property
     def corners(self) -> tuple[complex, ...]:

@@ -1,4 +1,4 @@
-"""Columns that a wall holds over only a part of their height.
+"""Columns that a landing cuts short, or that a wall holds over only a part of their height.
 
     +--+------------------+--+
     |  |                  |  |   the free length, over which the column
@@ -9,14 +9,16 @@
 Levels and lengths are in mm.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from rcrisk.frame.assembly import Assembly
 from rcrisk.frame.solids import Stretch, Upright, hull, remaining
-from rcrisk.frame.spans import FOOT, HEAD, SIGNIFICANT_COSINE, Span, cosine
+from rcrisk.frame.spans import FOOT, HEAD, IN_LINE_COSINE, SIGNIFICANT_COSINE, Span, cosine
 
 # The shortest free length. A smaller gap is that of a wall which was drawn up to a slab's soffit.
 SHORTEST_FREE_LENGTH = 200.0
+# A column is short if its clear length is under this share of its storey's.
+SHORT_COLUMN = 0.67
 # The allowance for the depth of a floor. A wall's `length` may be its clear height, so its top less
 # that length can lie up to this far above the floor that it stands on.
 FLOOR_DEPTH = 1000.0
@@ -31,31 +33,53 @@ def clear_levels(column: Span, assembly: Assembly) -> Stretch:
     return hull(within or [between_nodes])
 
 
-def free_gaps(clear: Stretch, held: Sequence[Stretch]) -> list[int]:
-    """Return the lengths within a column's `clear` levels that lie between the `held` ones."""
-    gaps = remaining(clear, held)
-    return [round(gap.length) for gap in gaps if gap.length >= SHORTEST_FREE_LENGTH]
+def free_gaps(clear: Stretch, held: Sequence[Stretch], shortest: float) -> list[int]:
+    """Return the lengths of at least `shortest` in a column's `clear` levels that are not `held`."""
+    return [round(gap.length) for gap in remaining(clear, held) if gap.length >= shortest]
 
 
-def free_lengths_beside_walls(column: Span, assembly: Assembly) -> dict[float, float]:
-    """Return the shortest length of `column` that walls leave free, by direction of sway.
+def _gap_beside(walls: Sequence[Upright], clear: Stretch) -> float | None:
+    """Return the shortest length that `walls` leave free, if they hold a part of a column only.
 
-    Of the column's `axes`, only those are given in which walls hold some of it, but not all.
+    A wall that reaches the beams and is as tall as the column is clear fills the storey, since its
+    `length` may be its clear height.
     """
+    held = []
+    for wall in walls:
+        is_as_tall = wall.levels.length > clear.length - SHORTEST_FREE_LENGTH
+        held.append(clear if wall.head.z >= clear.end and is_as_tall else wall.levels)
+    gap = min(free_gaps(clear, held, SHORTEST_FREE_LENGTH), default=clear.length)
+    return gap if gap <= clear.length - SHORTEST_FREE_LENGTH else None
+
+
+def _beside_walls(column: Span, assembly: Assembly) -> Iterator[tuple[float, float]]:
+    """Yield each direction of sway in which walls shorten `column`, with the length they leave."""
     if not column.places or not all(piece in assembly.parts for piece in column.pieces):
-        return {}
+        return
     walls = [wall for piece in column.pieces for wall in assembly.walls_beside(Upright(piece))]
-    if not walls:
-        return {}
-    clear = clear_levels(column, assembly)
+    for axis in column.axes if walls else ():
+        # A wall that is far out of the sway's plane may hold the column or not, so both are tried.
+        for least_cosine in (SIGNIFICANT_COSINE, IN_LINE_COSINE):
+            in_plane = [wall for wall in walls if abs(cosine(wall.heading, axis)) >= least_cosine]
+            gap = _gap_beside(in_plane, clear_levels(column, assembly))
+            if gap:
+                yield axis, gap
+
+
+def _at_landings(column: Span) -> Iterator[tuple[float, float]]:
+    """Yield each direction of sway in which a landing's beams shorten `column`, with its length."""
+    below, above = column.up_to_floor(FOOT), column.up_to_floor(HEAD)
+    if column.length < SHORT_COLUMN * sum(part.length for part in {*below, *above}):
+        for joint, parts in zip(column.joints, (below, above), strict=True):
+            if joint and len(parts) > 1:
+                yield from (
+                    (axis, column.length) for axis in column.axes if joint.beams_along(axis)
+                )
+
+
+def short_lengths(column: Span, assembly: Assembly) -> dict[float, float]:
+    """Return the free length of `column`, for each of its `axes` in which it is a short column."""
     lengths: dict[float, float] = {}
-    for axis in column.axes:
-        held = []
-        for wall in walls:
-            if abs(cosine(wall.heading, axis)) >= SIGNIFICANT_COSINE:
-                fills_storey = wall.head.z >= clear.end and wall.foot.z < clear.start + FLOOR_DEPTH
-                held.append(clear if fills_storey else wall.levels)
-        gaps = free_gaps(clear, held)
-        if gaps and min(gaps) <= clear.length - SHORTEST_FREE_LENGTH:
-            lengths[axis] = min(gaps)
+    for axis, length in (*_beside_walls(column, assembly), *_at_landings(column)):
+        lengths[axis] = min(length, lengths.get(axis, length))
     return lengths

@@ -31,6 +31,8 @@ _NEGLIGIBLE_COSINE = 0.02
 SIGNIFICANT_COSINE = 0.26
 # Sway at up to this many degrees to an axis of a column is checked in full against that axis.
 _LARGEST_SKEW = 67.5
+# The moment that a beam's shear adds over a rigid arm of up to this many mm is neglected.
+_LONGEST_ARM_IN_LINE = 150.0
 
 
 def cosine(first: float, second: float) -> float:
@@ -69,6 +71,8 @@ class Span:
     measured_length: float | None = None  # mm, between the faces of the solids, if they are known
     # False if it was cut from a piece with no coordinates, whose `length` is its shortest span's.
     has_own_length: bool = True
+    # A sentence on each thing in its geometry that makes its checks only provisional.
+    doubts: list[str] = field(default_factory=list)
     is_piece_end: tuple[bool, bool] = (True, True)  # False where a piece goes on through a joint
     is_held_at: tuple[bool, bool] = (False, False)  # whether another solid holds each end
     # Whether a column or a wall supports each end of a beam.
@@ -78,13 +82,14 @@ class Span:
     # The sides of a beam that have no support, and that neither the table nor the config explains.
     # They are assumed to hinge.
     unexplained_sides: tuple[int, ...] = ()
-    # Whether it lies between two supports of a piece that goes on as a cantilever.
+    # Whether it lies between two supports, and so is no cantilever, whatever its row says.
     is_back_span: bool = False
     sense_group: int = 0  # 0 if it is known which way a beam runs: see `senses`
     # The directions of sway, among a column's `axes`, in which nothing restrains its head.
     free_axes: tuple[float, ...] = ()
-    # The length in mm that walls leave free, for each of those `axes` in which they shorten it.
-    free_beside_walls: dict[float, float] = field(default_factory=dict)
+    # The length in mm that walls or landings leave free, for each of those `axes` in which they
+    # shorten it.
+    short_lengths: dict[float, float] = field(default_factory=dict)
     # The joint at each end, or None where there is none.
     joints: list["Joint | None"] = field(default_factory=lambda: [None, None])
     problem: str | None = None  # why the span cannot be checked
@@ -115,7 +120,7 @@ class Span:
 
         While there are any, the results of the span's checks are only provisional.
         """
-        sentences = []
+        sentences = list(self.doubts)
         for piece in self.pieces:
             sentences += piece.missing
         return list(dict.fromkeys(sentences))
@@ -151,7 +156,7 @@ class Span:
         It is that for sway along `axis`, in degrees, or else the least in any direction.
         """
         lengths = [piece.free_length for piece in self.pieces if piece.free_length]
-        lengths += [free for own, free in self.free_beside_walls.items() if axis in (own, None)]
+        lengths += [free for own, free in self.short_lengths.items() if axis in (own, None)]
         return min(lengths, default=None)
 
     @property
@@ -237,6 +242,7 @@ class Span:
             storey=self.storey,
             places=self.places[::-1] if self.places else None,
             turn=-self.turn,
+            doubts=self.doubts,
             measured_length=self.measured_length,
             has_own_length=self.has_own_length,
             is_piece_end=self.is_piece_end[::-1],
@@ -303,6 +309,7 @@ class Joint:
     seed: tuple  # what seeds the joint's random numbers: its position, or else its node's key
     # The members that may belong to the joint, but neither name its node nor touch it.
     unconnected: list[Span] = field(default_factory=list)
+    longest_arm: float = 0.0  # mm, of the rigid arms that lie along its beams' axes
     problem: str | None = None  # why the joint cannot be checked
 
     @property
@@ -337,6 +344,14 @@ class Joint:
         if incomplete:
             sentences.append(
                 say("This check depends on {}, whose data are incomplete.", listed(incomplete, 5))
+            )
+        if self.longest_arm > _LONGEST_ARM_IN_LINE:
+            sentences.append(
+                say(
+                    "A beam ends {:.0f} mm short of the column, so its rigid arm adds a moment that "
+                    "is not counted. Draw the beam up to the column's face.",
+                    self.longest_arm,
+                )
             )
         if self.unconnected:
             names = dict.fromkeys(span.label for span in self.unconnected)

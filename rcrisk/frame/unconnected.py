@@ -12,8 +12,10 @@ from rcrisk.frame.solids import Upright
 from rcrisk.frame.space import Point, Space
 from rcrisk.frame.spans import HEAD, IN_LINE_COSINE, Joint, Span, SpanEnd, cosine
 
-# A beam that stops within this many mm of a column's face may be meant to reach it.
+# A beam that comes within this many mm of a column's face may be meant to reach it.
 _NEAR_MISS = 150.0
+# A column is at a beam's end if its face is within this many mm of that end.
+_AT_THE_END = 1000.0
 
 
 def _has_room_for(joint: Joint, span: Span) -> bool:
@@ -51,26 +53,47 @@ def storeys_with_loose(
     return storeys
 
 
-class LooseSpans:
-    """The spans of a frame that have no nodes, or an end that meets nothing, but no cantilevers."""
+def _just_misses(beam: Span, column: Upright, place: Point) -> bool:
+    """Return whether `beam` ends or passes close by a `column`, at the level of the joint `place`.
 
-    def __init__(self, spans: Sequence[Span]) -> None:
-        self._all = [span for span in spans if not span.is_cantilever]
+    It does not count where the beam is pinned, or has another support there, as beside an expansion
+    joint. Nor does a joist that only passes.
+    """
+    assert beam.places
+    start, end = beam.places
+    along = end.in_plan - start.in_plan
+    beyond = _NEAR_MISS * along / (abs(along) or 1)
+    size = beam.first_piece.size
+    half_width = _NEAR_MISS + ((size.width or size.depth) / 2 if size else 0.0)
+    if not column.meets(start.in_plan - beyond, end.in_plan + beyond, half_width, place.z):
+        return False
+    side = min(SIDES, key=lambda side: abs((start, end)[side].in_plan - place.in_plan))
+    if abs(beam.places[side].z - place.z) > FLOOR_DEPTH:
+        return False
+    if column.gap_to(beam.places[side]) < _AT_THE_END:
+        return not (beam.is_supported_at[side] or beam.is_pinned(side))
+    return not (beam.is_secondary or beam.turn)
+
+
+class LooseSpans:
+    """The spans of a frame that may belong to a joint which they are not connected to."""
+
+    def __init__(self, open_ended: Sequence[Span], spans: Sequence[Span]) -> None:
+        """Index a frame's `spans`. Those `open_ended` have no nodes, or an end that meets nothing."""
+        self._all = [span for span in open_ended if not span.is_cantilever]
         self._unplaced = [span for span in self._all if not span.places]
-        self._ends = Space[tuple[Span, Point]]()
-        for span in self._all:
-            for end, is_supported in zip(span.places or (), span.is_supported_at, strict=False):
-                if not is_supported:
-                    self._ends.add((span, end), [end], FLOOR_DEPTH)
+        self._beams = Space[Span]()
+        for span in spans:
+            if span.kind == "beam" and span.places and span.nodes:
+                self._beams.add(span, span.places, FLOOR_DEPTH)
 
     def _just_missing(self, joint: Joint, place: Point) -> Iterator[Span]:
-        """Yield the beams that stop just short of a column of `joint`, which lies at `place`."""
+        """Yield the beams that just miss a column of `joint`, which lies at `place`."""
         for column in joint.columns:
             if column.end.piece.places:
                 solid = Upright(column.end.piece)
-                for beam, end in self._ends.near(*solid.box):
-                    if abs(end.z - place.z) < FLOOR_DEPTH and solid.gap_to(end) < _NEAR_MISS:
-                        yield beam
+                near = self._beams.near(*(corner._replace(z=place.z) for corner in solid.box))
+                yield from (beam for beam in near if _just_misses(beam, solid, place))
 
     def may_belong_to(self, joint: Joint, place: Point | None) -> list[Span]:
         """Return those that may belong to `joint`, whose coordinates are `place` if it has any."""
@@ -86,11 +109,11 @@ def may_meet_unplaced(pieces: Sequence[Piece], solids: Sequence[Piece]) -> set[P
     """Return the `pieces` whose clear length their coordinates alone cannot give.
 
     These are the ones that are not among `solids`, and any that such a piece of another kind may
-    meet: at a node that both name or, if it names none, anywhere in its storey.
+    meet: at a node that both name, or anywhere in its storey.
     """
     unplaced = set(pieces).difference(solids)
     at_nodes = {(piece.kind == "beam", node.key) for piece in unplaced for node in piece.nodes}
-    in_storeys = {(piece.kind == "beam", piece.storey) for piece in unplaced if not piece.nodes}
+    in_storeys = {(piece.kind == "beam", piece.storey) for piece in unplaced}
     found = set(unplaced)
     for piece in solids:
         is_other_a_beam = piece.kind != "beam"

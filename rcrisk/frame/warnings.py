@@ -1,6 +1,6 @@
 """Warnings about how a frame was put together from its table, and about what may be missing."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import combinations
 from statistics import median_high
@@ -9,11 +9,10 @@ from rcrisk.base.errors import listed
 from rcrisk.base.language import say
 from rcrisk.frame.frame import Frame
 from rcrisk.frame.pieces import SIDES, End, Piece
+from rcrisk.frame.short_columns import SHORT_COLUMN
 from rcrisk.frame.spans import IN_LINE_COSINE, SIGNIFICANT_COSINE, Span, cosine
 
 _MOST_NAMED = 12
-# A column may be shortened by an infill if its clear length is under this share of its storey's.
-_SHORT_COLUMN = 0.67
 
 
 def _names(members: Iterable[Span | Piece]) -> str:
@@ -52,7 +51,7 @@ def _short_columns(frame: Frame) -> Iterator[Span]:
     for column in columns:
         is_at_landing = any(len(column.up_to_floor(side)) > 1 for side in SIDES)
         usual = column.measured_length or median_high(lengths[column.storey])
-        if column.length < _SHORT_COLUMN * usual and not (column.free_length() or is_at_landing):
+        if column.length < SHORT_COLUMN * usual and not (column.free_length() or is_at_landing):
             yield column
 
 
@@ -62,6 +61,53 @@ def _has_open_senses(frame: Frame) -> bool:
     headings = {arm.span.sense_group: arm.heading for arm in arms}
     pairs = combinations(headings.values(), 2)
     return any(abs(cosine(first, second)) >= SIGNIFICANT_COSINE for first, second in pairs)
+
+
+def _about_cantilevers(frame: Frame) -> Iterator[str]:
+    """Yield a warning on rows that are marked as cantilevers, and have no free end or two."""
+    with_none, with_two = [], []
+    for piece, spans in frame.spans_of.items():
+        free = sum(span.is_cantilever for span in spans)
+        if piece.is_cantilever and not free:
+            with_none.append(piece)
+        elif piece.is_cantilever and free > 1:
+            with_two.append(piece)
+    if with_none:
+        yield say(
+            "These beams are marked as cantilevers, but have a support at both ends, and are "
+            "checked as ordinary beams: {}.",
+            _names(with_none),
+        )
+    if with_two:
+        yield say(
+            "These beams are taken as cantilevers at both ends: {}. If one end rests on a girder, "
+            "give that span a row of its own.",
+            _names(with_two),
+        )
+
+
+def _about_names(frame: Frame) -> Iterator[str]:
+    """Yield warnings on members with coordinates that others may meet, but not by their names."""
+    placed = [piece for piece in frame.pieces if piece.places]
+    unplaced = [piece for piece in frame.pieces if not (piece.places or piece.problem)]
+    if placed and unplaced:
+        yield say(
+            "These members have no coordinates, so they meet only those that name their nodes: {}.",
+            _names(unplaced),
+        )
+    ends = {piece.node_at(side).key for piece in frame.pieces if piece.nodes for side in SIDES}
+    shared = Counter(node.key for piece in frame.pieces for node in piece.via)
+    astray = [
+        piece
+        for piece in placed
+        if any(own.key not in ends and shared[own.key] == 1 for own in piece.via)
+    ]
+    if astray:
+        yield say(
+            "These members name a node under `via` that no other member has, and may lack a joint "
+            "there: {}.",
+            _names(astray),
+        )
 
 
 def frame_warnings(frame: Frame) -> Iterator[str]:
@@ -123,13 +169,15 @@ def frame_warnings(frame: Frame) -> Iterator[str]:
             "its free_length. The code then asks for a much larger shear.",
             _names(short),
         )
-    beside_walls = [span for span in frame.spans if span.free_beside_walls]
-    if beside_walls:
+    shortened = [span for span in frame.spans if span.short_lengths]
+    if shortened:
         yield say(
-            "Walls hold these columns over only a part of their height, so they are checked as "
-            "short columns in the walls' planes: {}.",
-            _names(beside_walls),
+            "Walls or landings hold these columns part way up, so they are checked as short "
+            "columns in the planes of those: {}.",
+            _names(shortened),
         )
+    yield from _about_cantilevers(frame)
+    yield from _about_names(frame)
     if _has_open_senses(frame):
         yield say(
             "Without coordinates, the table does not show which way some beams run against others. "

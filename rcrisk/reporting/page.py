@@ -11,11 +11,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rcrisk.base.language import current, say
-from rcrisk.geometry.shape import Drawing
 from rcrisk.reporting.summaries.common import Json
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes as Axes
+
+    from rcrisk.geometry.shape import Drawing
 else:
     Axes = object  # matplotlib is slow to import, and is needed only to draw
 
@@ -188,7 +189,7 @@ class Sheets(NamedTuple):
     """A report's calculation sheets. They are laid out only for the HTML report."""
 
     laid_out: Callable[[], Iterable[Sheet]]
-    drawings: Sequence[Drawing]
+    drawings: Sequence["Drawing"]
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,6 @@ from markupsafe import Markup
 from rcrisk.base.storage import Content
 from rcrisk.reporting.manifest import REPORT
 from rcrisk.reporting.page import Sheets
-from rcrisk.reporting.sketch import as_svg
 
 _MOST_BYTES = 8_000_000  # of the sheets in one file
 _SKETCH_HEIGHT = 110  # pixels
@@ -42,6 +41,7 @@ def sheet_files(
     files = [SheetFile(REPORT)]
     if sheets is None:
         return files
+    from rcrisk.reporting.sketch import as_svg  # it loads JAX, which most reports do not need
 
     @cache
     def sketch(index: int) -> Markup:

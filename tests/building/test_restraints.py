@@ -55,6 +55,7 @@ def test_a_wide_beam_meets_a_column_that_lies_wholly_beside_its_axis(tmp_path):
         ([wall(250, 5150, 1800, 1800)], [None, None]),  # a gap of 50 mm separates it
         ([wall(200, 5200, 4200, 1200, "2")], [None, 1200]),  # a parapet
         ([wall(200, 5200, 3000, 1500)], [1500, None]),  # hanging under the beam
+        ([wall(200, 5200, 3000, 2100)], [900, None]),
         ([wall(200, 5200, 3000, 2400)], [None, None]),  # given by its clear height
         ([wall(200, 5200, 1800, 1800), wall(-3000, 0, 3000, 3000) | {"name": "V"}], [None, None]),
     ],
@@ -69,7 +70,7 @@ def test_such_a_wall_gives_the_shear_of_a_short_column(tmp_path):
     by_wall = run(tmp_path, [*two_bays(), wall(200, 5200, 1800, 1800)], samples=200)
     typed = run(tmp_path, changed(two_bays(), "Ca", "1", free_length=600), samples=200)
     first, second = (checks(own)["Ca", "1", "column_shear"]["V_e"] for own in (by_wall, typed))
-    assert first == second > 900 and "short columns in the walls' planes: Ca (1)" in said(by_wall)
+    assert first == second > 900 and "in the planes of those: Ca (1)" in said(by_wall)
 
 
 def test_a_slab_restrains_a_head_across_its_beams(tmp_path):
@@ -136,3 +137,62 @@ def test_the_back_span_of_a_cantilever_is_an_ordinary_beam(tmp_path):
         (1300, True),
     ]
     assert [len(joint.arms) for joint in frame.joints] == [1, 1]
+
+
+def two_sizes(drop):
+    """A column of 500 under one of 300, with beams whose tops are `drop` under the node."""
+    rows = []
+    for name, x in (("A", 0), ("B", 5000)):
+        rows.append(column(name, x, 0) | {"width": 500, "height": 500})
+        rows.append(column(name, x, 0, 3000, 6000, "2") | {"width": 300, "height": 300})
+    upper = beam("L", (0, 0, 6000), (5000, 0, 6000)) | {"storey": "2"}
+    return [*rows, beam("K", (0, 0, 3000 - drop), (5000, 0, 3000 - drop)), upper]
+
+
+@pytest.mark.parametrize("drop", [0, 20, 150])
+def test_beams_just_under_a_node_leave_the_upper_column_its_own_section(tmp_path, drop):
+    joint = next(own for own in frame_of(tmp_path, two_sizes(drop)).joints if own.above)
+    assert [end.end.piece.size.depth for end in joint.columns] == [500, 300] and not joint.missing
+    assert [end.span.length for end in joint.columns] == [2400 - drop, 2400 + drop]
+
+
+def test_a_column_whose_section_changes_between_joints_is_provisional(tmp_path):
+    joint = next(own for own in frame_of(tmp_path, two_sizes(700)).joints if own.above)
+    assert "section changes" in joint.above.missing[0] and joint.missing
+
+
+def test_a_column_that_is_cut_at_a_walls_top_is_still_short(tmp_path):
+    rows = [column("A", 0, 0, 0, 900), column("A", 0, 0, 900, 3000), column("B", 5000, 0)]
+    rows += [beam("K", (0, 0, 3000), (5000, 0, 3000)), wall(0, 5000, 900, 900)]
+    spans = [own for own in frame_of(tmp_path, rows).spans if own.kind == "column"]
+    assert [(own.length, own.free_length(0)) for own in spans] == [(2400, 1500)] * 2
+
+
+def test_a_landings_beam_makes_short_columns_in_its_plane(tmp_path):
+    rows = [column("A", 0, 0), column("B", 5000, 0)]
+    rows += [beam(name, (0, 0, z), (5000, 0, z)) for name, z in (("K", 3000), ("L", 1500))]
+    spans = [own for own in frame_of(tmp_path, rows).spans if own.name == "A"]
+    assert [(own.free_length(0), own.free_length(90)) for own in spans] == [(900, None)] * 2
+
+
+@pytest.mark.parametrize("ends", [(-4000, 4000), (0, 4000)], ids=["passing", "ending"])
+@pytest.mark.parametrize("gap", [10, 200])
+def test_a_beam_that_just_misses_a_columns_side(tmp_path, ends, gap):
+    y = 200 + gap + 150
+    rows = [column("M", 0, 0), column("N", 0, -5000), beam("Y", (0, 0, 3000), (0, -5000, 3000))]
+    rows += [column("E", 4000, y), beam("K", (ends[0], y, 3000), (ends[1], y, 3000))]
+    joint = next(own for own in frame_of(tmp_path, rows).joints if own.name == "M3000")
+    assert bool(joint.unconnected) == (gap < 150)
+
+
+def test_a_beam_between_two_columns_is_no_cantilever(tmp_path):
+    result = run(tmp_path, changed(two_bays(), "Bb", "1", pinned="cantilever"), samples=200)
+    assert checks(result)["Bb", "1", "beam_shear"]["probability"] is not None
+    assert "have a support at both ends, and are checked as ordinary beams: Bb (1)" in said(result)
+
+
+def test_an_arm_along_a_beam_leaves_its_joint_provisional(tmp_path):
+    own = row(SOLID_BEAM, "K", "A3000", "B3000", start_offset_x=1000)
+    rows = [column("A", 0, 0), column("B", 5000, 0), placed(own, (0, 0, 3000), (5000, 0, 3000))]
+    first, second = frame_of(tmp_path, rows).joints
+    assert "ends 800 mm short" in first.missing[0] and not second.missing

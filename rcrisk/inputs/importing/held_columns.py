@@ -5,6 +5,7 @@ Levels and lengths are in mm.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from rcrisk.base.errors import listed
 from rcrisk.base.language import say
@@ -13,9 +14,9 @@ from rcrisk.frame.frame import Frame
 from rcrisk.frame.pieces import Piece
 from rcrisk.frame.short_columns import clear_levels, free_gaps
 from rcrisk.frame.solids import Stretch, Upright
-from rcrisk.frame.space import POINT_TOLERANCE, Space
+from rcrisk.frame.space import NO_OFFSET, POINT_TOLERANCE, Point, Space
 from rcrisk.inputs.importing.entry import Entry
-from rcrisk.inputs.models.model import Model, Panel
+from rcrisk.inputs.models.model import Model, Node
 
 
 def _slabs_without_beams(column: Upright, frame: Frame, floors: Floors) -> list[Stretch]:
@@ -30,6 +31,10 @@ def _slabs_without_beams(column: Upright, frame: Frame, floors: Floors) -> list[
 
 def head_slab(piece: Piece, frame: Frame, floors: Floors) -> float | None:
     """Return the thickness of any slab that holds the head of a column where no beam does."""
+    for span in frame.spans_of.get(piece, ()):
+        above = span.pieces[span.pieces.index(piece) + 1 :]
+        if above and above[0].storey == piece.storey:  # a slab here is a landing
+            return None
     column = Upright(piece)
     slabs = _slabs_without_beams(column, frame, floors)
     at_head = [slab for slab in slabs if abs(slab.end - column.head.z) < POINT_TOLERANCE]
@@ -46,37 +51,52 @@ def add_slabs_on_column(entry: Entry, piece: Piece, frame: Frame, floors: Floors
         for own in span.pieces:
             slabs += _slabs_without_beams(Upright(own), frame, floors)
         if any(slab.overlap(clear) > POINT_TOLERANCE for slab in slabs):
-            lengths += free_gaps(clear, slabs)
+            lengths += free_gaps(clear, slabs, Upright(piece).size.least_side)
     if lengths:
         entry.put({"free_length": min(lengths)})
         note = say("A slab or a ramp with no beam holds the column part way up, and shortens it.")
         entry.note(note, about="length")
 
 
-class LeftOutPanels:
-    """The spandrels and other upright panels of a model that were not imported."""
+class LeftOut:
+    """The spandrels, wall openings, other panels and braces of a model that were not imported."""
 
     def __init__(self, model: Model) -> None:
         left_out = {(member.label, member.storey) for member in model.left_out}
-        self._space = Space[Panel]()
-        for panel in [*model.spandrels, *model.panels]:
-            if (panel.label, panel.storey) in left_out:
-                self._space.add(panel, [corner.position for corner in panel.corners])
+        panels = [panel for panel in model.panels if (panel.label, panel.storey) in left_out]
+        self._space = Space[tuple[str, list[Point]]]()
+        for panel in [*panels, *model.other_panels]:
+            self._add(panel.label, panel.corners)
+        for member in model.line_members:
+            if member.kind == "brace":
+                self._add(member.label, [member.start, member.end])
 
-    def _holding_part_of(self, column: Upright) -> Sequence[str]:
-        """Return the labels of the panels that touch `column` over some of its height, not all."""
-        labels = []
-        for panel in self._space.near(*column.box):
-            outline = Floor(corners=[corner.position for corner in panel.corners], thickness=0.0)
-            shared = outline.levels.overlap(column.levels)
-            is_partial = POINT_TOLERANCE < shared < column.levels.length - POINT_TOLERANCE
-            if is_partial and outline.has_edge_at(column, column.head.z):
-                labels.append(panel.label)
-        return labels
+    def _add(self, label: str, corners: Sequence[Node]) -> None:
+        """Index a panel or a brace by its `corners`."""
+        points = [corner.position for corner in corners]
+        self._space.add((label, points), points)
 
-    def mark(self, entry: Entry, piece: Piece) -> None:
-        """Ask the user to confirm the length of a column that such panels may shorten."""
-        labels = self._holding_part_of(Upright(piece))
+    @staticmethod
+    def _may_shorten(corners: Sequence[Point], column: Upright) -> bool:
+        """Return whether a brace lands on `column` part way up, or a panel touches a part of it."""
+        foot, head = column.levels
+        for corner in corners:
+            if foot + POINT_TOLERANCE < corner.z < head - POINT_TOLERANCE and column.covers(corner):
+                return True
+        outline = Floor(corners=corners, thickness=0.0)
+        is_partial = (
+            POINT_TOLERANCE < outline.levels.overlap(column.levels) < head - foot - POINT_TOLERANCE
+        )
+        return len(corners) > 2 and is_partial and outline.has_edge_at(column, head)
+
+    def mark(self, entry: Entry, piece: Piece, frame: Frame) -> None:
+        """Ask the user to confirm the length of a column that any of these may shorten."""
+        labels = set()
+        for span in frame.spans_of.get(piece, ()):
+            assert span.places
+            column = Upright(replace(piece, places=span.places, offsets=(NO_OFFSET, NO_OFFSET)))
+            near = self._space.near(*column.box)
+            labels |= {label for label, corners in near if self._may_shorten(corners, column)}
         if labels:
             note = say(
                 "The column meets {}, which was not imported. Check its length, and give a "

@@ -12,7 +12,7 @@ from rcrisk.frame.frame import Frame
 from rcrisk.frame.pieces import Piece
 from rcrisk.inputs.importing.arms import anchors_of, is_arm, nodes_along
 from rcrisk.inputs.importing.entry import BARS, Entry
-from rcrisk.inputs.importing.held_columns import LeftOutPanels, add_slabs_on_column, head_slab
+from rcrisk.inputs.importing.held_columns import LeftOut, add_slabs_on_column, head_slab
 from rcrisk.inputs.importing.nodes import Nodes, leans
 from rcrisk.inputs.importing.placing import (
     PlacedMember,
@@ -102,11 +102,11 @@ def _place_in_frame(
             add_place(entries[member.piece], member, frame)
     if slabs:
         add_flanges(entries, frame, floors)
-    panels = LeftOutPanels(model)
+    left_out = LeftOut(model)
     for column in columns:
         if column in entries:
             add_slabs_on_column(entries[column], column, frame, floors)
-            panels.mark(entries[column], column)
+            left_out.mark(entries[column], column, frame)
 
 
 def _without_arms(

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from rcrisk.base.language import say
-from rcrisk.frame.assembly import Part
+from rcrisk.frame.assembly import Part, without_stubs
 from rcrisk.frame.frame import Frame
 from rcrisk.frame.nodes import LARGEST_NODE_OFFSET
 from rcrisk.frame.pieces import SIDES, Piece, SectionSize
@@ -140,7 +140,7 @@ def _clear_length(placed: PlacedMember, parts: Sequence[Part]) -> float:
     """
     at_start, at_end = placed.end_offsets
     lengths = []
-    for part in parts:
+    for part in without_stubs(parts):
         start, end = part.clear
         if at_start and part is parts[0]:
             start = at_start
@@ -195,7 +195,7 @@ def add_place(entry: Entry, placed: PlacedMember, frame: Frame) -> None:
 def _length_notes(piece: Piece, parts: Sequence[Part], frame: Frame) -> list[str]:
     """Return a note if a member is not one span between two supports."""
     spans = frame.spans_of.get(piece, [])
-    if len(parts) > 1:
+    if len(without_stubs(parts)) > 1:
         return [
             say("The member passes through joints, so its length is taken as its shortest span.")
         ]

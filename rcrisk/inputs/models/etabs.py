@@ -225,9 +225,6 @@ def _read_panels(records: Records, grid: _Grid, model: Model) -> None:
         if kind.upper() != "PANEL":
             _read_floor(label, storey, area, assignment, grid, model)
             continue
-        if assignment.word("OPENING") == "yes" or not assignment.name("SECTION"):
-            model.not_members["wall openings"] += 1
-            continue
         try:
             corners = _corners(area, storey, grid)
         except KeyError:
@@ -236,17 +233,20 @@ def _read_panels(records: Records, grid: _Grid, model: Model) -> None:
         panel = Panel(
             label=label,
             storey=storey,
-            section=assignment["SECTION"],
+            section=assignment.name("SECTION"),
             corners=corners,
             pier=assignment.name("PIER"),
             material=_overriding_material(assignment, model),
         )
-        if assignment.name("SPANDREL") and not panel.pier:
+        if assignment.word("OPENING") == "yes" or not panel.section:
+            model.not_members["wall openings"] += 1
+            model.other_panels.append(panel)
+        elif assignment.name("SPANDREL") and not panel.pier:
             reason = say(
                 "The panel is a spandrel. If it acts as a beam, add it to the table as a beam."
             )
             model.leave_out(label, storey, reason)
-            model.spandrels.append(panel)
+            model.other_panels.append(panel)
         else:
             model.panels.append(panel)
 

@@ -224,7 +224,8 @@ class Model:
     pier_sections: dict[str, Section] = field(default_factory=dict)
     line_members: list[LineMember] = field(default_factory=list)
     panels: list[Panel] = field(default_factory=list)
-    spandrels: list[Panel] = field(default_factory=list)  # left out, but they may hold columns
+    # Spandrels and openings in walls, which are not imported, but may shorten columns.
+    other_panels: list[Panel] = field(default_factory=list)
     floors: list[FloorArea] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
     # The names of its load patterns, load cases and combinations.

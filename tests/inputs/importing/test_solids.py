@@ -147,6 +147,7 @@ def landing(low, under_a, under_b, assigned='SECTION "Slab"'):
         # The beam's soffit is 550 under the storey's level, and the base is 3500 under it.
         (landing(20000, 1800, 1800), [1800 - 550] * 2),
         (landing(20200, 1800, 1800), [1800 - 550] * 2),  # drawn up to the columns' faces
+        (landing(20000, 3140, 3140), [3140 - 550] * 2),  # a low step is a part of the foot
         (landing(20250, 1800, 1800), [None, None]),
         (landing(20000, 1500, 2500), [1500 - 550, 3500 - 2500 - 150]),
     ],
@@ -168,10 +169,27 @@ def test_an_opening_at_another_level_leaves_a_slab_whole(tmp_path):
     assert rows["X", "-1"]["slab_width"] == 300 + 8 * 150
 
 
-def test_a_spandrel_leaves_a_columns_length_to_be_confirmed(tmp_path):
-    corners = [(0, 20000, 1500), (-4000, 20000, 1500), (-4000, 20000, 0), (0, 20000, 0)]
-    spandrel = area("S", "PANEL", corners, 'SECTION "Slab" SPANDREL "S1"')
-    rows = with_lines(tmp_path, *PORTAL, beam("X", "a", "b"), spandrel)
+def panel(far_top, assigned):
+    """Beside column a, from the base up to 1500 under the storey's level."""
+    corners = [(0, 20000, 1500), (-4000, 20000, far_top), (-4000, 20000, 3500), (0, 20000, 3500)]
+    return area("S", "PANEL", corners, assigned)
+
+
+STAIR = 'POINT "s" 0 20000mm 1500mm\nPOINT "u" 0 16000mm\nLINE "S" BRACE "s" "u" 0\n'
+
+
+@pytest.mark.parametrize(
+    "left_out",
+    [
+        panel(1500, 'SECTION "Slab" SPANDREL "S1"'),
+        panel(1500, 'OPENING "Yes"'),
+        panel(0, 'SECTION "Slab"'),
+        STAIR + 'LINEASSIGN "S" "-1" SECTION "Kiriş"',
+    ],
+    ids=["spandrel", "opening", "sloping top", "stair"],
+)
+def test_what_is_left_out_leaves_a_columns_length_to_be_confirmed(tmp_path, left_out):
+    rows = with_lines(tmp_path, *PORTAL, beam("X", "a", "b"), left_out)
     assert ["length" in (rows[name, "-1"]["assumed"] or "") for name in ("Ka", "Kb")] == [
         True,
         False,
