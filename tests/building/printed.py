@@ -12,7 +12,7 @@ FUNCTIONS = {"sqrt": math.sqrt, "ln": math.log, "Φ": NormalDist().cdf, "π": ma
 FUNCTIONS |= {"min": min, "max": max, "abs": abs, "__builtins__": {}}
 SIGNS = {"×": "*", "−": "-", "²": "**2", "^": "**", "√": "sqrt", "≤": "<=", "≥": ">="}
 NUMBER = r"\d+(?:\.\d+)?(?:e[−-]?\d+)?"
-TOKEN = re.compile(rf"{NUMBER}|[^\W\d²]+(?:_\{{[^}}]*\}}|′*)")
+TOKEN = re.compile(rf"{NUMBER}|[^\W\d²_]+(?:_\{{[^}}]*\}}|′*)")
 
 
 def text_of(cell):
