@@ -112,7 +112,7 @@ PI = Worked(math.pi, "π")
 
 
 def _text(number: float, binding: int = _SUM) -> str:
-    """Return a number's formula, or a constant's digits, in brackets unless it binds that tightly."""
+    """Return a number's formula or digits, in brackets unless it binds as tightly as `binding`."""
     if isinstance(number, Worked):
         formula, own = number.formula, number.binding
     else:

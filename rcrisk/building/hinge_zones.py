@@ -111,7 +111,7 @@ class HingeZoneCheck(BuildingCheck[Span]):
         )
 
     def sheet(self, building: Building, owner: Span, finding: Finding) -> CheckSheet:
-        """Return the calculations of the worst code check of `owner`, and of its likeliest failure."""
+        """Return the calculations of the worst code check and the likeliest failure of `owner`."""
         shears = self.shears(building, owner)
         worst = max(shears, key=lambda shear: severity(shear.code_check()))
         alike = [shear for shear in shears if self._situation(shear) == finding.likeliest.situation]

@@ -34,7 +34,7 @@ def clear_levels(column: Span, assembly: Assembly) -> Stretch:
 
 
 def free_gaps(clear: Stretch, held: Sequence[Stretch], shortest: float) -> list[int]:
-    """Return the lengths of at least `shortest` in a column's `clear` levels that are not `held`."""
+    """Return the lengths, `shortest` or more, of a column's `clear` levels that are not `held`."""
     return [round(gap.length) for gap in remaining(clear, held) if gap.length >= shortest]
 
 

@@ -348,8 +348,8 @@ class Joint:
         if self.longest_arm > _LONGEST_ARM_IN_LINE:
             sentences.append(
                 say(
-                    "A beam ends {:.0f} mm short of the column, so its rigid arm adds a moment that "
-                    "is not counted. Draw the beam up to the column's face.",
+                    "A beam ends {:.0f} mm short of the column, so its rigid arm adds a moment "
+                    "that is not counted. Draw the beam up to the column's face.",
                     self.longest_arm,
                 )
             )

@@ -79,7 +79,7 @@ class LooseSpans:
     """The spans of a frame that may belong to a joint which they are not connected to."""
 
     def __init__(self, open_ended: Sequence[Span], spans: Sequence[Span]) -> None:
-        """Index a frame's `spans`. Those `open_ended` have no nodes, or an end that meets nothing."""
+        """Index a frame's `spans`, of which the `open_ended` lack nodes or have a loose end."""
         self._all = [span for span in open_ended if not span.is_cantilever]
         self._unplaced = [span for span in self._all if not span.places]
         self._beams = Space[Span]()

@@ -77,14 +77,14 @@ class Formula(str):
 
 
 class Link(NamedTuple):
-    """A run of text that opens the calculation sheet with this `anchor`, or plain text with none."""
+    """A run of text that opens the calculation sheet with this `anchor`, if it has one."""
 
     text: str
     anchor: str = ""
 
 
 class Linked(str):
-    """A table's cell with links to calculation sheets. As a string it is the text of its `parts`."""
+    """A table's cell with links to calculation sheets. As a string it is its `parts`' text."""
 
     parts: Sequence[Link]
 

@@ -1,4 +1,4 @@
-"""Each check's calculation sheet can be followed by hand, and arrives at the check's own numbers."""
+"""Each check's calculation sheet can be followed by hand, and arrives at the check's numbers."""
 
 import csv
 import math

@@ -59,7 +59,7 @@ class StrongColumn(BuildingCheck[Joint]):
         return finding
 
     def sheet(self, building: Building, owner: Joint, finding: Finding) -> CheckSheet:
-        """Return the calculations of the worst code check of `owner`, and of its likeliest failure."""
+        """Return the calculations of the worst code check and the likeliest failure of `owner`."""
         sways = sways_of(building, owner)
         worst = max(sways, key=lambda sway: severity(sway.strong_column_check()))
         likeliest = next(sway for sway in sways if _situation(sway) == finding.likeliest.situation)

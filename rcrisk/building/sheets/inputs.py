@@ -107,7 +107,7 @@ class Inputs:
         return shears
 
     def sides(self, section: LoadedSection) -> tuple[FromTable, FromTable]:
-        """Return the origins of a section's sizes across its plane of bending, and in that plane."""
+        """Return the origins of a section's sizes across its plane of bending, and in it."""
         names = ("width", "height")
         if section.member.settings.section.circular:
             names = ("diameter", "diameter")

@@ -1,4 +1,4 @@
-"""The part of a sheet that shows the samples: their means, and a check of the probability by hand."""
+"""The part of a sheet that shows the samples' means, and checks the probability by hand."""
 
 import math
 from collections.abc import Mapping

@@ -45,7 +45,7 @@ def _rounded(value: float) -> float:
 
 
 class _Gatherer:
-    """Turns calculations into their stored form, and collects the sections and moments they cite."""
+    """Turns calculations into their stored form, and collects their sections and moments."""
 
     def __init__(self, building: Building, table: MemberTable, as_read: Sequence[AsRead]) -> None:
         self._building = building
@@ -75,7 +75,7 @@ class _Gatherer:
         return index
 
     def _moment(self, moment: FromMoment) -> int:
-        """Return the index among the `moments` of the sheet of `moment`, which is made if need be."""
+        """Return the index among the `moments` of the sheet of `moment`, made if need be."""
         section = moment.section
         key = section.design, section.angle, section.load.axial, moment.stress_multiple
         if key not in self._moment_indices:
@@ -91,7 +91,7 @@ class _Gatherer:
         return self._moment_indices[key]
 
     def _from_table(self, value: float, origin: FromTable) -> tuple[str, list]:
-        """Return the kind and the details of the origin of a `value` that a table's column gives."""
+        """Return the kind and the details of the origin of a `value` from a table's column."""
         rows, column, load = self._rows(origin.end), origin.column, origin.load
         cells = (column, *_GIVEN_BY.get(column, ()))
         filled = [row for row in rows if row.has_any(*cells)]

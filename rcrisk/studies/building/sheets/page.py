@@ -155,7 +155,7 @@ def _moment_sheet(stored: StoredSheets, index: int) -> Sheet:
 
 
 def sheets(summary: BuildingSummary, stored: StoredSheets) -> Iterator[Sheet]:
-    """Yield the checks' sheets, the most urgent first, each followed by the moments it cites first."""
+    """Yield the checks' sheets, the most urgent first, each with the new moments that it cites."""
     of_member = defaultdict(list)
     keys = [(check["name"], check["storey"], check["member"]) for check in summary["checks"]]
     for sheet in stored["checks"]:

@@ -1,4 +1,4 @@
-"""The tables of one calculation: its inputs with their origins, and its lines with their numbers."""
+"""The tables of one calculation: its inputs with their origins, and its lines with numbers."""
 
 from collections.abc import Mapping
 
