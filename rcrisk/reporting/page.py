@@ -11,11 +11,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rcrisk.base.language import current, say
-from rcrisk.geometry.shape import Drawing
 from rcrisk.reporting.summaries.common import Json
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes as Axes
+
+    from rcrisk.geometry.shape import Drawing
 else:
     Axes = object  # matplotlib is slow to import, and is needed only to draw
 
@@ -76,14 +77,14 @@ class Formula(str):
 
 
 class Link(NamedTuple):
-    """A run of text that opens the calculation sheet with this `anchor`, or plain text with none."""
+    """A run of text that opens the calculation sheet with this `anchor`, if it has one."""
 
     text: str
     anchor: str = ""
 
 
 class Linked(str):
-    """A table's cell with links to calculation sheets. As a string it is the text of its `parts`."""
+    """A table's cell with links to calculation sheets. As a string it is its `parts`' text."""
 
     parts: Sequence[Link]
 
@@ -188,7 +189,7 @@ class Sheets(NamedTuple):
     """A report's calculation sheets. They are laid out only for the HTML report."""
 
     laid_out: Callable[[], Iterable[Sheet]]
-    drawings: Sequence[Drawing]
+    drawings: Sequence["Drawing"]
 
 
 @dataclass(frozen=True)
