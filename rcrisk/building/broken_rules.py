@@ -14,7 +14,7 @@ from rcrisk.building.building import Building
 from rcrisk.building.sections import HOGGING, SAGGING, Overloaded
 from rcrisk.frame.frame import Frame
 from rcrisk.frame.pieces import SIDES, End, Piece
-from rcrisk.members.code_detailing import _hinge_zone, code_warnings
+from rcrisk.members.code_detailing import code_warnings, hinge_zone
 from rcrisk.members.member import Member
 
 # An edition gives this among its warnings on detailing, but no member is at fault.
@@ -33,7 +33,7 @@ def rules_broken_by(member: Member) -> dict[str, bool]:
     """Return a sentence on each rule that `member` breaks, with whether it concerns the hoops."""
     settings, layout = member.settings, member.layout
     detailing = settings.code.edition.detailing
-    of_section = set(detailing.section_warnings(_hinge_zone(settings, layout)))
+    of_section = set(detailing.section_warnings(hinge_zone(settings, layout)))
     broken = {}
     for sentence in code_warnings(settings, layout):
         if sentence != _NOT_A_RULE:

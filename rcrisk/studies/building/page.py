@@ -1,12 +1,15 @@
 """The report of `rcrisk building`: a verdict, the members that matter most, plans and tables."""
 
+from functools import partial
+
 from rcrisk.base.language import say
-from rcrisk.reporting.page import Figure, Page, Table
+from rcrisk.reporting.page import Figure, Page, Sheets, Table
 from rcrisk.reporting.parts import reading, sampled_means
 from rcrisk.studies.building import basis_tables, check_tables, overview_tables
 from rcrisk.studies.building.older_results import with_todays_keys
 from rcrisk.studies.building.plan_figures import plan_figures
 from rcrisk.studies.building.proposal_table import proposals_table
+from rcrisk.studies.building.sheets.page import sheets
 from rcrisk.studies.building.summary import BuildingDetails, BuildingSummary
 from rcrisk.studies.building.verdict import verdict
 from rcrisk.studies.building.worst_members import worst_members_table
@@ -32,4 +35,11 @@ def page(summary: BuildingSummary, details: BuildingDetails) -> Page:
         sampled_means.table(summary.get("sampled_means", [])),
         *reading.tables(summary),
     ]
-    return Page(say("Capacity design of a building"), verdict(summary), blocks)
+    return Page(
+        say("Capacity design of a building"),
+        verdict(summary),
+        blocks,
+        Sheets(partial(sheets, summary, details["sheets"]), details["sheets"]["drawings"])
+        if "sheets" in details
+        else None,
+    )

@@ -30,6 +30,7 @@ from rcrisk.studies.building import records
 from rcrisk.studies.building.expected import expected_by_check
 from rcrisk.studies.building.files import files_of
 from rcrisk.studies.building.revised_table import revised_sheet
+from rcrisk.studies.building.sheets.gathering import sheets_of
 from rcrisk.studies.building.summary import BuildingDetails, BuildingSummary, Outcome, Proposal
 from rcrisk.studies.building.warnings import building_warnings, hinges_by_piece
 from rcrisk.studies.result import Result, make_result, repeat_on_table
@@ -277,6 +278,7 @@ def check_building(
     doubts = [*reading["doubts"], *_sample_warnings(building)]
     means = sampled_means(hinge.config.member for hinge in schedule.hinges)
 
+    as_read = members_as_read(base, schedule.hinges)
     with Stopwatch() as watch:
         before = {}
         for subject in checker.subjects:
@@ -299,6 +301,7 @@ def check_building(
             doubts=[*doubts, *heading_warnings(reading["columns"], means)],
             sampler=as_given.written("simulation.sampler"),
         )
+        sheets = sheets_of(building, findings, members, as_read)
         revision = _Revision(proposals=[], outcome=None)
         if proposals:
             revision = _revision(checker, members, before, checks, step)
@@ -328,11 +331,12 @@ def check_building(
         "source": str(source),
         "repeat": repeat_on_table(command, sheet, False),
         "plans": records.plans_of(building.frame, findings),
+        "sheets": sheets,
     }
     files = files_of(
         summary,
         sways=records.sway_records(findings),
-        as_read=as_read_sheets(*members_as_read(base, schedule.hinges)),
+        as_read=as_read_sheets(*as_read),
         revised=revised_sheet(base, members, building.sections, source.parent)
         if proposals
         else None,

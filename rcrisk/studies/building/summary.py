@@ -7,6 +7,7 @@ Every probability is of failure given that the hinges form. `records.py` makes t
 from typing import NotRequired, TypedDict
 
 from rcrisk.reporting.summaries.common import Details, Json, Summary
+from rcrisk.studies.building.sheets.stored import StoredSheets
 
 
 class Chance(TypedDict):
@@ -146,3 +147,4 @@ class BuildingDetails(Details):
     """What a building's report needs besides its summary."""
 
     plans: list[Plan]
+    sheets: NotRequired[StoredSheets]  # absent from the results of 0.2
