@@ -61,13 +61,17 @@ def test_a_cyclic_script_meets_the_reference(tmp_path):
     )
 
 
-def test_small_reversals_are_those_of_opensees(tmp_path):
-    turns = [0.05, -0.05, -0.01, -0.0103, 0]
-    summary = script(rcrisk.load(CASES[8]["config"], {"cyclic.curvatures": turns}), tmp_path)
-    own = summary["nominal"]["cyclic"]
-    assert run(tmp_path, "section.py")["M_reversals"] == pytest.approx(
-        own["M_reversals"], abs=0.005 * own["M_p"]
-    )
+def test_opensees_overshoots_after_a_small_reversal_and_a_warning_says_so(tmp_path):
+    def exported(turns):
+        summary = script(rcrisk.load(CASES[8]["config"], {"cyclic.curvatures": turns}), tmp_path)
+        warns = any("small reversal" in warning for warning in summary["warnings"])
+        own = summary["nominal"]["cyclic"]["M_reversals"][-1]
+        return own, run(tmp_path, "section.py")["M_reversals"][-1], warns
+
+    own, theirs, warns = exported([0.05, -0.05, -0.01, -0.0103, 0])
+    _, theirs_without_it, warns_without_it = exported([0.002, -0.002, 0.002, 0.05, -0.05, 0])
+    assert own == pytest.approx(theirs_without_it, rel=5e-3) and theirs > 1.1 * own
+    assert warns and not warns_without_it
 
 
 def test_y_is_up_in_hogging_too_and_the_title_stays_text(tmp_path):

@@ -16,7 +16,7 @@ from jax.tree_util import register_dataclass
 
 from rcrisk.base.arrays import Real, clamp, fold_rows, map_rows, when
 from rcrisk.materials.concrete.hysteresis import ConcreteState, Envelope, Hysteresis
-from rcrisk.materials.steel.menegotto_pinto import MenegottoPinto, SteelState
+from rcrisk.materials.steel.menegotto_pinto import ELASTIC_RANGE, MenegottoPinto, SteelState
 from rcrisk.mechanics.integration import Plane, Resultant, plus
 from rcrisk.mechanics.section import Bars, Section, Zone
 from rcrisk.mechanics.strips import Strips, cut
@@ -135,8 +135,8 @@ def shortfall(bars: Bars, layer: Layer, state: SteelState) -> Array:
     They are compared at eight strains, from yield to the largest tensile strain in `state`.
     """
     law = layer.law
-    furthest = -jnp.minimum(state.branch.min_strain, state.strain)
-    eps_y = law.f_y / law.modulus
+    furthest = -state.min_strain
+    eps_y = law.yield_strain
     past_yield = (furthest - eps_y) * np.linspace(0, 1, 9)[1:].astype(eps_y.dtype)
     line = law.f_y + law.hardening_ratio * law.modulus * past_yield
     monotonic = bars.steel.stress(-eps_y - past_yield)  # negative, since it is a tension
@@ -224,11 +224,13 @@ class Fibres(NamedTuple):
         force, force_times_depth = total
         return force, force * self.centroid - force_times_depth, stress_share
 
-    def step(self, state: FibreState, plane: Plane, min_reversal: Real = 0.0) -> FibreState:
+    def step(
+        self, state: FibreState, plane: Plane, large_reversal: Real = ELASTIC_RANGE
+    ) -> FibreState:
         """Return the fibres' state after going from `state` to `plane`.
 
-        A bar ignores a reversal of less than `min_reversal` times its yield strain. Stepping to the
-        same plane again changes nothing.
+        A bar forgets its interrupted curve once it has turned back by `large_reversal` yield
+        strains. Stepping to the same plane again changes nothing.
         """
 
         def zone_step(zone_and_states: tuple[Concrete, StripState]) -> StripState:
@@ -245,7 +247,7 @@ class Fibres(NamedTuple):
 
         def layer_step(row: tuple[Layer, SteelState]) -> SteelState:
             layer, before = row
-            after, _ = layer.law.step(before, layer.strain(plane), min_reversal)
+            after, _ = layer.law.step(before, layer.strain(plane), large_reversal)
             return after
 
         zones = []

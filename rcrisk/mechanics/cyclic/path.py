@@ -18,6 +18,7 @@ import numpy as np
 from jax import Array, lax
 
 from rcrisk.base.arrays import Real, choose, clamp, fold_rows, map_rows, root
+from rcrisk.materials.steel.menegotto_pinto import ELASTIC_RANGE
 from rcrisk.mechanics.build import build, completed
 from rcrisk.mechanics.capacity import AXIAL_OVERLOAD, INVALID_INPUT, OK
 from rcrisk.mechanics.cyclic.balance import Balanced, balance, plane_of
@@ -46,12 +47,14 @@ _STEP_AFTER_REVERSAL = 1 / 4  # the first step after a reversal, as a share of t
 _STRETCH_TO_GOAL = 1.25
 # Moments are measured against at least this share of the bars' yield force times the height.
 _LEAST_SCALE = 0.1
-# Whether a small reversal of a bar near the neutral axis is seen depends on the size of the steps,
-# and would decide the bar's stiffness. So reversals below this many yield strains are ignored.
-_MIN_REVERSAL = 0.1
-# A branch that changes the strain across the section by less than this is a small cycle that the
-# user asked for, so no reversal on it is ignored.
+# A branch of the history is short, or long, if it changes the strain across the section by at most
+# the first of these, or at least the second.
 _SHORT_BRANCH = 0.004
+LONG_BRANCH = 0.008
+# On a short branch, a bar remembers the curve that it left through its whole elastic range. On a
+# long one, it has forgotten that curve after this many yield strains. So large cycles are those of
+# Steel02, though the bars near the neutral axis turn back only a little in them.
+_LARGE_REVERSAL_ON_LONG_BRANCH = 0.5
 # The value of `Passing.limit` while no strain limit has been passed.
 NO_LIMIT = -1
 
@@ -225,6 +228,15 @@ def _miss(
     return jnp.maximum(moment_miss, strain_miss)
 
 
+def _large_reversal(across_section: Array) -> Array:
+    """Return the reversal, in yield strains, after which a bar forgets the curve that it left.
+
+    `across_section` is the change of curvature on this branch of the history, times the height.
+    """
+    how_long = clamp((across_section - _SHORT_BRANCH) / (LONG_BRANCH - _SHORT_BRANCH), 0.0, 1.0)
+    return ELASTIC_RANGE + how_long * (_LARGE_REVERSAL_ON_LONG_BRANCH - ELASTIC_RANGE)
+
+
 def _advance(
     constants: _Constants, leg: _Leg, state: FibreState, path: _Path
 ) -> tuple[FibreState, _Path]:
@@ -265,9 +277,8 @@ def _advance(
 
     # After a refusal this is the plane that the fibres are at already, which changes nothing.
     plane = plane_of(constants.fibres, path.point.strain, path.curvature)
-    is_long_branch = longest * constants.steps * constants.height > _SHORT_BRANCH
-    min_reversal = _MIN_REVERSAL * is_long_branch.astype(curvature.dtype)
-    return constants.fibres.step(state, plane, min_reversal), path
+    across_section = longest * constants.steps * constants.height
+    return constants.fibres.step(state, plane, _large_reversal(across_section)), path
 
 
 def _loaded(constants: _Constants, valid: Array) -> tuple[FibreState, _Path]:

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from rcrisk.base.language import say
 from rcrisk.base.storage import Content
 from rcrisk.inputs.config.loading import Config, Source, load, located
 from rcrisk.materials.concrete.hysteresis import KARSAN_JIRSA
-from rcrisk.mechanics.cyclic.path import CyclicProblem
+from rcrisk.mechanics.cyclic.path import LONG_BRANCH, CyclicProblem
 from rcrisk.mechanics.model import padded
 from rcrisk.mechanics.tabulated import Tabulated, tabulate
 from rcrisk.members.cycles import cycles_of
@@ -89,6 +91,7 @@ def _to_opensees(machine: Machine, config: Config) -> _Exported:
         nominal["cyclic"] = cycled.findings
         warnings += cycled.warnings
         problem = cycled.cycles.problem
+        warnings += _small_reversal_warnings(problem)
         M_p = cycled.findings["M_p"]
         M_reversals = cycled.findings["M_reversals"]
     else:
@@ -147,6 +150,24 @@ def _differences_from_opensees(member: Member) -> Iterator[str]:
             "In the script, the shear lag of the slab's bars applies in both senses of bending, "
             "and not in hogging alone. The script's moments can be 10 % off."
         )
+
+
+def _small_reversal_warnings(problem: CyclicProblem) -> Iterator[str]:
+    """Yield a warning if a history has a small reversal, which Steel02 treats unlike rcrisk.
+
+    That is a short branch that turns back again before it has undone the branch before it.
+    """
+    branches = np.diff(np.r_[0.0, problem.reversals])
+    across_section = np.abs(branches) / 1e3 * problem.model.outline[0].bottom
+    for this in range(1, len(branches) - 1):
+        before, after = this - 1, this + 1
+        turns_twice = branches[before] * branches[this] < 0 and branches[this] * branches[after] < 0
+        if turns_twice and across_section[this] < min(LONG_BRANCH, across_section[before]):
+            yield say(
+                "The history has a small reversal. After it, OpenSees's Steel02 overshoots the "
+                "curve that the bars were on, and rcrisk's steel does not, so their moments differ."
+            )
+            return
 
 
 def _to_hinge(machine: Machine, config: Config) -> _Exported:
