@@ -4,7 +4,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rcrisk.base.arrays import Real
+import numpy as np
+
+from rcrisk.base.arrays import Real, maximum
+from rcrisk.base.working import step
 from rcrisk.checks.code_check import CodeCheckInShear
 from rcrisk.codes import biskinis
 from rcrisk.codes.capacity_rules import NO_SAFETY_FACTORS, HingeShearRules
@@ -43,7 +46,9 @@ class HingeStrength(NamedTuple):
         `web` has the section's sizes, stirrups, material strengths and axial load, as built.
         """
         if self.model == "biskinis":
-            return biskinis.V_R(web, state.shear_span, state.neutral_axis, state.ductility)
+            return biskinis.V_R(
+                web, state.shear_span, state.neutral_axis, state.ductility, biskinis.SQUAT_BIAS
+            )
         rules = self.rules(NO_SAFETY_FACTORS)
         return rules.V_r(web, state.concrete_counts * rules.V_c(web))
 
@@ -51,8 +56,8 @@ class HingeStrength(NamedTuple):
         """Return a function that gives the shear strength in kN for a multiple of the stirrups.
 
         Its argument multiplies the A_sw / s of `web`. It serves the search for the stirrups that a
-        member needs. Biskinis's formula is linear in the stirrups, so its terms are computed only
-        once.
+        member needs. Biskinis's terms are computed only once. The strength of a squat member stops
+        rising when its web crushes.
         """
         if self.model != "biskinis":
             return lambda times: self(web._replace(stirrups=times * web.stirrups), state)
@@ -60,7 +65,13 @@ class HingeStrength(NamedTuple):
             web, state.shear_span, state.neutral_axis, state.ductility
         )
         without_stirrups = axial + concrete
-        return lambda times: without_stirrups + times * stirrups
+        squatness = biskinis.squatness(web, state.shear_span)
+        if not np.any(squatness):  # most members, for which this is several times as fast
+            return lambda times: without_stirrups + times * stirrups
+        V_crushing = biskinis.V_crushing(web, state.shear_span, state.ductility)
+        return lambda times: biskinis.combined(
+            without_stirrups + times * stirrups, V_crushing, squatness, biskinis.SQUAT_BIAS
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,15 +103,14 @@ def code_check(
     if gravity_relieves:
         # V_e has gravity added. Subtracting twice that shear changes its sign in the sum.
         V_e = abs(V_e - 2 * analysis.gravity)
-    V_c = 0.0
-    if rules.concrete_counts(web, V_hinges, analysis):
-        V_c = rules.V_c(web)
+    V_e = step("V_e", V_e)
+    V_c = step("V_c", rules.V_c(web) if rules.concrete_counts(web, V_hinges, analysis) else 0.0)
     shear = ShearCheck(
         V_e=V_e,
-        V_r=rules.V_r(web, V_c),
-        V_max=rules.V_max(web, V_c),
+        V_r=step("V_r", rules.V_r(web, V_c)),
+        V_max=step("V_max", rules.V_max(web, V_c)),
         V_c=V_c,
-        stirrups_needed=max(rules.stirrups_for(web, V_c, V_e), rules.minimum_stirrups(web)),
+        stirrups_needed=maximum(rules.stirrups_for(web, V_c, V_e), rules.minimum_stirrups(web)),
         stirrups_provided=web.stirrups,
     )
     return HingeCheck(shear=shear, V_hinges=V_hinges)
