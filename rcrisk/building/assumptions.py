@@ -4,13 +4,14 @@ V_E is a member's shear from the earthquake alone, and V_d that from gravity and
 together, both from the designer's analysis. V_e is the code's design shear.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from rcrisk.base.language import say
-from rcrisk.base.names import Remark, grouped_warnings, member_names
+from rcrisk.base.names import Remark, grouped_warnings
 from rcrisk.building.building import Building
-from rcrisk.building.checks.joint_shear import analysed_column_shear
+from rcrisk.building.checks.joint_shear import analysed_column_shear, joint_warnings
 from rcrisk.building.findings import Finding
+from rcrisk.building.naming import owner_names
 from rcrisk.checks import wall_shear
 from rcrisk.checks.hinge_shear import HingeCheck
 from rcrisk.checks.joint_shear import JointCheck
@@ -18,40 +19,10 @@ from rcrisk.checks.wall_shear import WallCheck
 from rcrisk.frame.pieces import SIDES
 from rcrisk.frame.spans import Joint, Span
 from rcrisk.frame.warnings import frame_warnings
-from rcrisk.members.web import web_of
 
 # A V_E below this fraction of the shear from the code's end moments is suspect. It may come from an
 # earthquake at right angles to the member.
 _SMALL_V_E = 0.1
-
-
-def _names(owners: Iterable[Span | Joint]) -> str:
-    """Return the names of the spans or joints in `owners`, with their storeys, as one text.
-
-    A joint is named after the column under it if there is one, as in "over C1 (1, 2), C2 (1)".
-    """
-    columns_under, others = [], []
-    for owner in owners:
-        if isinstance(owner, Joint) and owner.below:
-            columns_under.append(owner.below)
-        else:
-            others.append(owner)
-    if not columns_under:
-        return member_names(others)
-    joints = say("over {}", member_names(columns_under))
-    return say("{}; {}", member_names(others), joints) if others else joints
-
-
-def _is_squat(building: Building, span: Span) -> bool:
-    """Return whether the beam or column `span` is so short that its web may crush in shear.
-
-    That is so if half its clear length is under twice its depth, which for a column is the larger
-    side. The result is always False unless the shear model is Biskinis's, which omits crushing.
-    """
-    end = span.ends[0] if span.ends[0].section else span.ends[1]
-    web = web_of(building.sections.member(end))
-    depth = max(web.h, web.b_w) if span.kind == "column" else web.h
-    return building.options.is_squat(depth, (span.free_length() or span.length) / 2)
 
 
 def _about_spans(building: Building, spans: Sequence[Span]) -> Iterator[str]:
@@ -67,7 +38,7 @@ def _about_spans(building: Building, spans: Sequence[Span]) -> Iterator[str]:
             "One end of these beams meets no column or wall: {}. That end is assumed to hinge, "
             "which is on the safe side for the beams' joints and columns. Mark cantilevers in "
             "`pinned`.",
-            _names(unsupported_beams),
+            owner_names(unsupported_beams),
         )
     blank = [
         beam for beam in beams if any(end.piece.forces.gravity_shear is None for end in beam.ends)
@@ -77,7 +48,7 @@ def _about_spans(building: Building, spans: Sequence[Span]) -> Iterator[str]:
         yield say(
             "These beams have no gravity_shear, so it is computed from a load of {:g} kN/m: {}.",
             load,
-            _names(blank),
+            owner_names(blank),
         )
 
     beam_rules = building.edition.beam_shear
@@ -86,7 +57,7 @@ def _about_spans(building: Building, spans: Sequence[Span]) -> Iterator[str]:
         if uncapped:
             yield say(
                 "These members have no V_E, so the code's V_e is not capped by the analysis: {}.",
-                _names(uncapped),
+                owner_names(uncapped),
             )
 
 
@@ -125,7 +96,7 @@ def _about_the_table(spans: Sequence[Span]) -> Iterator[str]:
         yield say(
             "These members have no storey, and count as one storey: {}. Fill in storey: storey "
             "mechanisms and the materials' correlations need it.",
-            _names(unnamed),
+            owner_names(unnamed),
         )
     columns = [span for span in spans if span.kind == "column" and not span.missing]
     with_one_load = [column for column in columns if _has_one_axial_load(column)]
@@ -133,7 +104,7 @@ def _about_the_table(spans: Sequence[Span]) -> Iterator[str]:
         yield say(
             "These columns have only one axial load: {}. Give each column its smallest and its "
             "largest load with the earthquake, in a row for each case.",
-            _names(with_one_load),
+            owner_names(with_one_load),
         )
 
 
@@ -176,7 +147,7 @@ def _about_the_shears(building: Building, findings: Sequence[Finding]) -> Iterat
         yield say(
             "V_E is under a tenth of the hinges' shear, and governs the code's V_e, in: {}. Check "
             "that V_E covers the earthquakes in both directions.",
-            _names(small),
+            owner_names(small),
         )
     relieved = [
         finding.owner for finding in findings if _passes_by_assumed_V_column(building, finding)
@@ -186,7 +157,7 @@ def _about_the_shears(building: Building, findings: Sequence[Finding]) -> Iterat
             "These joints pass the code only because of their column's shear, which is taken from "
             "the beams' moments: {}. The code takes the shear from the analysis, which is usually "
             "less. Give V_d.",
-            _names(relieved),
+            owner_names(relieved),
         )
 
 
@@ -219,7 +190,7 @@ def _about_walls(findings: Sequence[Finding]) -> Iterator[str]:
         yield say(
             "These walls are assumed to be at most twice as tall as they are long: {}. If a wall "
             "continues upwards under another name, give its wall_height.",
-            _names(squat),
+            owner_names(squat),
         )
     yield from grouped_warnings(about_inputs)
     if strong:
@@ -227,11 +198,11 @@ def _about_walls(findings: Sequence[Finding]) -> Iterator[str]:
             "At the base of these walls M_r is over {:g} times M_d, so the base may never yield: "
             "{}. The probability assumes that the base yields.",
             wall_shear.SELDOM_YIELDS,
-            _names(strong),
+            owner_names(strong),
         )
     if too_low:
         warning = say("M_d / V_d is more than the wall's height: check their units.")
-        yield say("{} This concerns {}.", warning, _names(too_low))
+        yield say("{} This concerns {}.", warning, owner_names(too_low))
 
 
 def _about_the_joints(building: Building, findings: Sequence[Finding]) -> Iterator[str]:
@@ -247,7 +218,7 @@ def _about_the_joints(building: Building, findings: Sequence[Finding]) -> Iterat
             "These joints are assumed to be of their column's concrete, although their beams' "
             "concrete is weaker: {}. If a joint is cast with the floor, its strength is "
             "overestimated.",
-            _names(of_weaker_concrete),
+            owner_names(of_weaker_concrete),
         )
 
 
@@ -264,7 +235,7 @@ def unsolved_warnings(findings: Sequence[Finding]) -> Iterator[str]:
         yield say(
             "Up to {} samples were not solved, and count as failures, in: {}.",
             max(finding.unsolved for finding in unsolved),
-            _names(finding.owner for finding in unsolved),
+            owner_names(finding.owner for finding in unsolved),
         )
 
 
@@ -275,12 +246,10 @@ def grave_assumptions(building: Building, findings: Sequence[Finding]) -> Iterat
     """
     findings = [finding for finding in findings if finding.results]
     spans = _spans_of(findings)
-    squat = [span for span in spans if span.kind != "wall" and _is_squat(building, span)]
-    if squat:
-        yield building.options.squat_warning(_names(squat))
     yield from _about_the_shears(building, findings)
     yield from _about_the_table(spans)
     yield from _about_the_joints(building, findings)
+    yield from joint_warnings(building, findings)
     yield from _about_walls(findings)
 
 

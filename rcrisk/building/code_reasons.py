@@ -5,6 +5,7 @@ hoops than the code's minimum, and more hoops will not help one whose concrete c
 """
 
 from rcrisk.base.language import say
+from rcrisk.building.checks.joint_shear import HoopedJointCheck
 from rcrisk.checks.code_check import CodeCheck, CodeCheckInShear
 from rcrisk.checks.strong_column import StrongColumnCheck
 from rcrisk.checks.wall_shear import WallCheck
@@ -52,4 +53,6 @@ def code_reasons(code: CodeCheck, member: str | None) -> list[str]:
         reasons += shear_reasons(code.shear, member)
     if isinstance(code, WallCheck) and not code.has_close_bars:
         reasons.append(say("horizontal bars too far apart"))
+    if isinstance(code, HoopedJointCheck) and code.hoop_problem:
+        reasons.append(say("too few hoops in the joint"))
     return reasons

@@ -15,6 +15,7 @@ from rcrisk.studies.pages import page_of
 from tests.building.frames import (
     BEAM,
     COLUMN,
+    HEAVY,
     WALL,
     changed,
     checks,
@@ -215,7 +216,8 @@ def test_every_check_is_in_the_report_with_its_figures_and_clause(short_column):
     assert sorted(indices) == list(range(len(stored)))
     worst = in_shear[0]
     assert stored[0]["probability"] == max(own["probability"] for own in stored if "V_e" in own)
-    assert indices[0] == 0 and worst["Clauses"].startswith("TBDY 2018 7.4.5.1")  # of a beam's V_e
+    beam = next(cells for cells in in_shear if cells["Check"].startswith("beam"))
+    assert indices[0] == 0 and beam["Clauses"] == "TBDY 2018 7.4.5.1 (7.9); TS 500 (8.3), (8.5) †"
     assert float(worst["V_e (kN)"]) == pytest.approx(stored[0]["V_e"], abs=0.5)
     assert float(worst["V_r (kN)"]) == pytest.approx(stored[0]["V_r"], abs=0.5)
 
@@ -271,3 +273,19 @@ def test_an_earlier_result_gets_its_expected_failures_and_no_false_comfort():
     shown = sum(float(cells[1]) for cells in table.rows if "<" not in cells[1])
     assert shown == pytest.approx(expected, rel=0.05, abs=0.02)
     assert ALL_PASS not in verdict(result) and "expected_failures" not in str(result.summary())
+
+
+def test_a_joints_proposal_is_its_hoops_or_a_size_and_no_multiplier(tmp_path):
+    bare = two_storeys(width=600, height=600, joint_hoops="-")
+    result = run(tmp_path, bare, proposals=True, samples=300)
+    assert "too few hoops in the joint" in checks(result)["a1", "1", "joint_shear"]["code_reasons"]
+    changes = [cells["Change"] for cells in rows_in(result, "Proposals")]
+    assert any(change.startswith("joint hoops none → Ø") for change in changes)
+
+    result = run(tmp_path, two_storeys(HEAVY, width=350, height=350), proposals=True, samples=300)
+    joints = [own for own in rows_in(result, "Proposals") if own["Change"].startswith("column")]
+    assert joints and "times the joint's strength" not in str(page(result).blocks)
+    for cells in joints:
+        assert re.match(r"column 350×350 → \d+×\d+", cells["Change"]) and cells["kg each"] == "–"
+        assert float(cells["After change"].strip("<%\N{NO-BREAK SPACE} ")) <= 1
+    assert "the model must then be analysed again" in verdict(result)

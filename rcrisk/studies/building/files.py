@@ -25,8 +25,10 @@ def _proposal_row(proposal: Proposal) -> Json:
     row = {key: value for key, value in proposal.items() if not isinstance(value, list)}
     row["probability_before"] = max(cure["before"] for cure in proposal["cures"])
     row["probability_after"] = max(cure["after"] for cure in proposal["cures"])
-    if not proposal["after"]:  # a larger section is not solved, so neither of these is known
-        row["probability_after"] = row["added_steel"] = None
+    if not proposal["after"]:  # no size is known for the larger section
+        row["probability_after"] = None
+    if proposal["change"] == "larger_section":
+        row["added_steel"] = None
     return row
 
 

@@ -49,6 +49,8 @@ def with_todays_keys(summary: BuildingSummary) -> BuildingSummary:
         record["index"] = index_of.get(check_key(record))
         record["secondary"] = not _NOT_BENT.isdisjoint(record["reasons"])
     for proposal in summary["proposals"]:
+        if "needs" in proposal:
+            proposal["multiplier"] = proposal["needs"]
         for effect in (*proposal["cures"], *proposal["neighbours"]):
             effect["index"] = index_of[check_key(dict(effect))]
 

@@ -130,9 +130,11 @@ def _draw_names(axes: Axes, plan: Plan, colouring: _Colouring, mm_per_inch: floa
     first. `mm_per_inch` is the plan's scale on the page.
     """
     taken: list[_LabelBox] = []
+    # A flanged wall has a line for each of its legs, and is named at one of them.
+    walls = {(wall["name"], *wall["checks"]): wall for wall in plan["walls"]}
     for items, (rightwards, upwards) in (
         (plan["columns"], _COLUMN_LABEL_OFFSET),
-        (plan["beams"] + plan["walls"], _BEAM_LABEL_OFFSET),
+        ([*plan["beams"], *walls.values()], _BEAM_LABEL_OFFSET),
     ):
         for item in sorted(items, key=colouring.urgency, reverse=True):
             x = sum(item["x"]) / len(item["x"])

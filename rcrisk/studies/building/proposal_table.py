@@ -6,6 +6,7 @@ from rcrisk.studies.building.names import Names, check_name, names_of
 from rcrisk.studies.building.summary import BuildingSummary, Proposal
 from rcrisk.studies.building.wording import (
     MOST_ROWS,
+    adds_steel,
     change_text,
     grouped,
     sampled_chance,
@@ -34,10 +35,10 @@ def _worst_before(proposal: Proposal) -> float:
 
 def _cells(proposal: Proposal) -> tuple[str, ...]:
     """Return the cells of a proposal's row, but for the member's name and the count."""
-    worst_after = added_steel = None
-    if proposal["after"]:  # a larger section is not solved
+    worst_after = None
+    if proposal["after"]:  # otherwise no size is known for the larger section
         worst_after = max(cure["after"] for cure in proposal["cures"])
-        added_steel = proposal["added_steel"]
+    added_steel = proposal["added_steel"] if adds_steel(proposal) else None
     return (
         change_text(proposal),
         sampled_chance(_worst_before(proposal)),
@@ -71,5 +72,10 @@ def proposals_table(summary: BuildingSummary) -> Table:
         "solved again with all the changes. Hoops are those of the hinge zones, and the steel's "
         "weight excludes hooks and laps. revised.xlsx has the whole table."
     )
+    if any(proposal["after"] and not adds_steel(proposal) for proposal in proposals):
+        note += " " + say(
+            "A column's size is its width × its height in mm. It is tried in that joint alone, "
+            "with the present forces, so change the model and analyse it again."
+        )
     note = with_rows_left_out(note, len(groups))
     return Table(say("Proposals"), header, rows, note, users_text=True)

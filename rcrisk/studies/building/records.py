@@ -299,6 +299,17 @@ def proposal_record(
     return record
 
 
+def _lines_of_wall(wall: Span, start: complex, end: complex) -> list[list[complex]]:
+    """Return the lines that draw `wall` in plan, as x + iy in mm: one for each of its legs.
+
+    A straight wall, or one with no coordinates, is the one line from `start` to `end`.
+    """
+    parts = wall.first_piece.straight_parts
+    if len(parts) == 1:
+        return [[start, end]]
+    return [[point.in_plan for point in part.axis] for part in parts]
+
+
 def plans_of(frame: Frame, findings: Sequence[Finding]) -> list[stored.Plan]:
     """Return the data for drawing the plan of each storey that has members to show.
 
@@ -334,7 +345,7 @@ def plans_of(frame: Frame, findings: Sequence[Finding]) -> list[stored.Plan]:
         if span.kind == "column":
             plan["columns"].append(drawn(span, [end]))
         elif span.kind == "wall":
-            plan["walls"].append(drawn(span, [start, end]))
+            plan["walls"] += [drawn(span, line) for line in _lines_of_wall(span, start, end)]
         elif span.is_secondary:
             plan["secondary"].append(drawn(span, [start, end]))
         else:

@@ -83,13 +83,15 @@ class Effect(Named):
 class Proposal(Named):
     """A change proposed to make a member or a joint meet the target and pass the code's check."""
 
-    change: str  # hoops, bars, horizontal_bars, or larger_section
-    before: str | None  # the reinforcement as drawn, as text
-    after: str | None  # the proposed reinforcement; None for a larger section, which is not solved
+    change: str  # hoops, bars, horizontal_bars, joint_hoops, or larger_section
+    before: str | None  # the reinforcement as drawn, or the size of a joint's column, as text
+    after: str | None  # the same as proposed; None for a larger section whose size is not known
     added_steel: float  # kg
     cures: list[Effect]  # the checks that the change is meant to cure, which may still fail
     neighbours: list[Effect]  # the other checks whose probability changes notably
     needs: NotRequired[float]  # the multiplier on a joint's strength that would be enough
+    # Never stored. It is `needs` in the results of 0.2, whose report has no size to show instead.
+    multiplier: NotRequired[float]
 
 
 class Slabs(TypedDict):

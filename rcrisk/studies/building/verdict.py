@@ -1,7 +1,7 @@
 """The sentences that open a building's report: what fails, what cures it, and the limits."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
 from rcrisk.base.errors import listed
@@ -9,8 +9,8 @@ from rcrisk.base.language import say, translate_stored
 from rcrisk.reporting.page import count, rough_chance
 from rcrisk.reporting.parts import assumptions, reading, sampled_means
 from rcrisk.studies.building.names import MOST_NAMES, check_name, names_of
-from rcrisk.studies.building.summary import BuildingSummary, Outcome, RuleBreaker
-from rcrisk.studies.building.wording import failures_text, sampled_chance
+from rcrisk.studies.building.summary import BuildingSummary, Outcome, Proposal, RuleBreaker
+from rcrisk.studies.building.wording import adds_steel, failures_text, sampled_chance
 
 # From this probability of any failure up, it hardly tells a poor building from a very poor one, and
 # the expected number of failures takes its place.
@@ -212,6 +212,27 @@ def _effect_of_changes(summary: BuildingSummary, revised: Outcome, members: int)
         yield say("The probability of any failure is then {}.", probability)
 
 
+def _effect_of_larger_columns(
+    summary: BuildingSummary, revised: Outcome, too_small: Sequence[Proposal]
+) -> Iterator[str]:
+    """Yield the sentence on what the sizes that are proposed for joints' columns would achieve.
+
+    The figure is rough, since each size is tried only in its own joint.
+    """
+    sized = [proposal["cures"][0] for proposal in too_small if proposal["after"]]
+    if not sized:
+        return
+    expected = revised["expected_failures"]
+    for cure in sized:
+        expected += cure["after"] - summary["checks"][cure["index"]]["revised_probability"]
+    yield say(
+        "Joints for which a size of column is proposed: {}. With those sizes too, the expected "
+        "number of failures is about {}, but the model must then be analysed again.",
+        len(sized),
+        failures_text(expected),
+    )
+
+
 def _about_proposals(summary: BuildingSummary) -> Iterator[str]:
     """Yield the verdict's sentences on what the proposed changes achieve, and what still fails."""
     revised = summary["revised"]
@@ -220,8 +241,8 @@ def _about_proposals(summary: BuildingSummary) -> Iterator[str]:
     changed_members = set()
     too_small = []
     for proposal in summary["proposals"]:
-        if proposal["after"]:
-            changed_members.add((proposal["name"], proposal["storey"]))
+        if adds_steel(proposal):  # a joint's hoops belong to the column under it
+            changed_members.add((proposal["over"] or proposal["name"], proposal["storey"]))
         else:
             too_small.append(proposal)
     if changed_members and revised["any_failure"]:
@@ -234,6 +255,7 @@ def _about_proposals(summary: BuildingSummary) -> Iterator[str]:
         yield say("{} checks can be met only with a larger section, at: {}.", len(too_small), names)
     else:
         yield say("Each check that was made then meets the target, and the code's demand on it.")
+    yield from _effect_of_larger_columns(summary, revised, too_small)
     if not changed_members:
         return
 

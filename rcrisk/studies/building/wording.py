@@ -79,14 +79,40 @@ def sway_text(check: Json) -> str:
     return {0: "x", 90: "y"}.get(degrees, f"{degrees}°")
 
 
+def adds_steel(proposal: Proposal) -> bool:
+    """Return whether `proposal` changes reinforcement, and so is part of the revised building.
+
+    The others advise a larger section, for which the user must analyse the model again.
+    """
+    return proposal["change"] != "larger_section"
+
+
+def _larger_section_text(proposal: Proposal) -> str:
+    """Return the advice to enlarge a section, in words."""
+    if proposal["after"]:
+        return say("column {} → {}", proposal["before"], proposal["after"])
+    if "multiplier" in proposal:
+        return say(
+            "a larger column, with {:.2f} times the joint's strength", proposal["multiplier"]
+        )
+    if proposal["member"] != "joint":
+        return say("a larger section")
+    if proposal["cures"][0]["check"] == "joint_shear":
+        return say("less steel in the beams, or a far larger column")
+    return say("larger columns")
+
+
 def change_text(proposal: Proposal) -> str:
     """Return what a proposal changes, in words."""
-    if proposal["after"]:
-        steel_words = {"hoops": say("hoops"), "bars": say("bars")}
-        steel = steel_words.get(proposal["change"], say("horizontal bars"))
-        return f"{steel} {proposal['before']} → {proposal['after']}"
-    if "needs" in proposal:
-        return say("a larger column, with {:.2f} times the joint's strength", proposal["needs"])
-    if proposal["member"] == "joint":
-        return say("larger columns")
-    return say("a larger section")
+    if not adds_steel(proposal):
+        return _larger_section_text(proposal)
+    steel_words = {
+        "hoops": say("hoops"),
+        "bars": say("bars"),
+        "horizontal_bars": say("horizontal bars"),
+        "joint_hoops": say("joint hoops"),
+    }
+    before = proposal["before"]
+    if proposal["change"] == "joint_hoops":
+        before = {"assumed": say("assumed"), "-": say("none")}.get(before or "", before)
+    return f"{steel_words[proposal['change']]} {before} → {proposal['after']}"

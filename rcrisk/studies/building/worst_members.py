@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
-from rcrisk.base.language import say
+from rcrisk.base.language import say, translate_stored
 from rcrisk.reporting.page import BLANK, Table
 from rcrisk.reporting.summaries.common import Json
 from rcrisk.studies.building.names import Names, check_name, names_of
 from rcrisk.studies.building.summary import BuildingSummary, Proposal
 from rcrisk.studies.building.wording import (
+    adds_steel,
     change_text,
     grouped,
     outcome_text,
@@ -33,14 +34,28 @@ def _changes_by_check(proposals: Sequence[Proposal]) -> dict[int, str]:
     return changes
 
 
-def _probability_once_cured(check: Json) -> float | None:
-    """Return a check's probability with all the proposals applied, or None if it is not then "ok".
+def _probabilities_once_cured(summary: BuildingSummary) -> dict[int, float]:
+    """Return the probability of each check once it is cured, by the check's index.
 
-    A proposal of a larger section is not solved, so the probability that it would give is unknown.
+    That is with all the proposed steel, and for a joint with any size proposed for its column. A
+    check that needs a larger section of unknown size is left out.
     """
-    if check.get("revised_status") == "ok":
-        return check["revised_probability"]
-    return None
+    once_cured = {}
+    for check in summary["checks"]:
+        if check.get("revised_status") == "ok":
+            once_cured[check["index"]] = check["revised_probability"]
+    for proposal in summary["proposals"]:
+        if proposal["after"] and not adds_steel(proposal):
+            once_cured |= {cure["index"]: cure["after"] for cure in proposal["cures"]}
+    return once_cured
+
+
+def _code_text(check: Json) -> str:
+    """Return a check's utilisation and outcome by the code, as in "0.73 passes"."""
+    text = f"{utilisation_text(check)} {outcome_text(check)}"
+    if check.get("code_problem"):  # the figures of a joint's hoops
+        text += f". {translate_stored(check['code_problem'])}"
+    return text
 
 
 def _leading_groups(groups: list[list[Json]]) -> list[list[Json]]:
@@ -68,6 +83,7 @@ def worst_members_table(summary: BuildingSummary) -> Table:
     Members share a row only if every other cell of it would be the same for each.
     """
     changes = _changes_by_check(summary["proposals"])
+    once_cured = _probabilities_once_cured(summary)
 
     def cells(check: Json) -> tuple[str, ...]:
         """Return the cells of a check's row, but for the member's name."""
@@ -75,8 +91,8 @@ def worst_members_table(summary: BuildingSummary) -> Table:
             sampled_chance(check["probability"]),
             f"{check_name(check['check'])}, {sway_text(check)}",
             changes.get(check["index"], BLANK),
-            sampled_chance(_probability_once_cured(check)),
-            f"{utilisation_text(check)} {outcome_text(check)}",
+            sampled_chance(once_cured.get(check["index"])),
+            _code_text(check),
         )
 
     failing = [check for check in summary["checks"] if check["status"] in ("misses", "fails_code")]
