@@ -46,9 +46,7 @@ class HingeStrength(NamedTuple):
         `web` has the section's sizes, stirrups, material strengths and axial load, as built.
         """
         if self.model == "biskinis":
-            return biskinis.V_R(
-                web, state.shear_span, state.neutral_axis, state.ductility, biskinis.SQUAT_BIAS
-            )
+            return biskinis.V_R(web, state.shear_span, state.neutral_axis, state.ductility)
         rules = self.rules(NO_SAFETY_FACTORS)
         return rules.V_r(web, state.concrete_counts * rules.V_c(web))
 

@@ -6,15 +6,17 @@ memory. Units are mm, MPa and kN.
 """
 
 from rcrisk.base.arrays import Real, maximum, minimum, where
+from rcrisk.base.working import step
 from rcrisk.codes.quantities import Web
 
 CLAUSE = "EN 1998-3 (A.12) †, (A.16) ‡"
-BIAS = 1.02  # the mean of measured / predicted strength
-# The CoV of that ratio, for programmes of tests that took no part in the fit. See
-# docs/capacity-design.md.
+# The mean of measured / predicted strength by A.12, and its CoV for programmes of tests that took
+# no part in the fit. With A.16 they are 1.04 and 0.25, but that changes no slender member's
+# strength, so the less favourable pair is used. See docs/capacity-design.md.
+BIAS = 1.02
 COV = 0.26
 # The mean of that ratio if each test is predicted at its ductility at failure, not at DUCTILITY.
-BIAS_AT_FAILURE = 0.89
+BIAS_AT_FAILURE = 0.91
 # The correlation of the logarithms of that ratio, for two specimens of one programme.
 CORRELATION = 0.6
 # A member is squat up to the first L_V / h, as in EN 1998-3, and is not at all from the second.
@@ -49,13 +51,17 @@ def V_R_terms(web: Web, L_V: Real, x: Real, ductility: Real) -> tuple[Real, Real
     """
     x = where(x > 0, minimum(x, web.d), web.d)
     N = minimum(maximum(1e3 * web.axial, 0.0), 0.55 * web.A_web * web.f_c)
-    cyclic_factor = 1 - 0.05 * plastic_ductility(ductility)
+    cyclic_factor = step("k_cyc", 1 - 0.05 * plastic_ductility(ductility))
     steel_percent = maximum(100 * web.A_s / web.A_web, 0.5)
     span_factor = 1 - 0.16 * minimum(L_V / web.h, 5.0)
     V_c = 0.16 * steel_percent * span_factor * web.f_c**0.5 * web.A_web
     V_w = web.stirrups * web.z * web.f_yw
     V_N = (web.h - x) / (2 * L_V) * N
-    return V_N / 1e3, cyclic_factor * V_c / 1e3, cyclic_factor * V_w / 1e3
+    return (
+        step("V_N", V_N / 1e3),
+        step("V_con", cyclic_factor * V_c / 1e3),
+        step("V_w", cyclic_factor * V_w / 1e3),
+    )
 
 
 def V_crushing(web: Web, L_V: Real, ductility: Real) -> Real:
@@ -70,11 +76,11 @@ def V_crushing(web: Web, L_V: Real, ductility: Real) -> Real:
     cyclic_factor = 1 - 0.02 * plastic_ductility(ductility)
     axial_factor = 1 + 1.35 * maximum(1e3 * web.axial, 0.0) / (web.A_web * web.f_c)
     steel_factor = 1 + 0.45 * 100 * web.A_s / web.A_web
-    tan_delta = web.h / (2 * L_V)
+    tan_delta = step("tanδ", web.h / (2 * L_V))
     sin_2_delta = 2 * tan_delta / (1 + tan_delta**2)
     area = where(web.circular > 0, web.A_web, web.b_w * web.z)
     stress = 4 / 7 * cyclic_factor * axial_factor * steel_factor * minimum(web.f_c, 40.0) ** 0.5
-    return stress * area * sin_2_delta / 1e3
+    return step("V_cr", stress * area * sin_2_delta / 1e3)
 
 
 def squatness(web: Web, L_V: Real) -> Real:
@@ -84,7 +90,8 @@ def squatness(web: Web, L_V: Real) -> Real:
     changing the strength, and is never less safe than the step.
     """
     ramp = _SLENDER_SHEAR_SPAN_RATIO - SQUAT_SHEAR_SPAN_RATIO
-    return minimum(maximum((_SLENDER_SHEAR_SPAN_RATIO - L_V / web.h) / ramp, 0.0), 1.0)
+    share = (_SLENDER_SHEAR_SPAN_RATIO - L_V / web.h) / ramp
+    return step("k_squat", minimum(maximum(share, 0.0), 1.0))
 
 
 def combined(V_tension: Real, V_crushing: Real, squatness: Real, squat_bias: float) -> Real:
@@ -93,16 +100,16 @@ def combined(V_tension: Real, V_crushing: Real, squatness: Real, squat_bias: flo
     A slender member has `V_tension`. A squat one has the lesser of `squat_bias` times that and
     `V_crushing`. `squatness` interpolates between the two.
     """
-    V_squat = minimum(squat_bias * V_tension, V_crushing)
-    return V_tension - squatness * (V_tension - V_squat)
+    V_squat = step("V_squat", minimum(squat_bias * V_tension, V_crushing))
+    return where(squatness > 0, V_tension - squatness * (V_tension - V_squat), V_tension)
 
 
-def V_R(web: Web, L_V: Real, x: Real, ductility: Real, squat_bias: float = 1.0) -> Real:
+def V_R(web: Web, L_V: Real, x: Real, ductility: Real, squat_bias: float = SQUAT_BIAS) -> Real:
     """Return the shear strength in kN of a plastic hinge under cycles, by Biskinis et al. (2004).
 
     `L_V` is the shear span and `x` the depth of the neutral axis at first yield, in mm. `ductility`
-    is the chord rotation divided by that at yield. `squat_bias` is 1 for the formula as published,
-    and SQUAT_BIAS for a probability. `V_R_terms` and `V_crushing` give the equations.
+    is the chord rotation divided by that at yield. A `squat_bias` of 1 gives the formula as
+    published. `V_R_terms` and `V_crushing` give the equations.
     """
-    V_tension = sum(V_R_terms(web, L_V, x, ductility))
+    V_tension = step("V_t", sum(V_R_terms(web, L_V, x, ductility)))
     return combined(V_tension, V_crushing(web, L_V, ductility), squatness(web, L_V), squat_bias)

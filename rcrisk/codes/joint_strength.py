@@ -8,6 +8,7 @@ fitted here. Units are mm, MPa and kN.
 from typing import NamedTuple
 
 from rcrisk.base.arrays import Real, maximum, minimum, where
+from rcrisk.base.working import step
 from rcrisk.codes.quantities import JointPanel
 
 CLAUSE = "Vollum, Newman (1999) ‡"
@@ -17,6 +18,8 @@ CLAUSE = "Vollum, Newman (1999) ‡"
 BIAS = 0.88
 COV = 0.28
 CORRELATION = 0.57
+# A joint whose hoops are not given has the least that this edition asks for, whatever its own code.
+EDITION_OF_ASSUMED_HOOPS = "tbdy2018"
 
 # The strength of other joints divided by that of an exterior joint with a column above, as in
 # ACI 318-19 Table 18.8.4.3. An interior joint at the roof is as strong as that exterior joint.
@@ -65,22 +68,24 @@ def terms(joint: RealJoint) -> JointTerms:
     b_w + h_c. The factor for an eccentric beam is Kim and LaFave's, (1 - e / b_c)^0.67.
     """
     panel = joint.panel
-    b_e = minimum((panel.b_w + panel.b_c) / 2, minimum(panel.b_w, panel.b_c) + panel.h_c / 2)
-    V_0 = b_e * panel.h_c * panel.f_c**0.5 / 1e3
-    aspect = maximum(joint.h_b / panel.h_c, 1.0)
-    k = where(aspect <= 2, 1 + 0.555 * (2 - aspect), 2 / aspect)
-    V_c = 0.642 * k * V_0
+    b_e = step(
+        "b_e", minimum((panel.b_w + panel.b_c) / 2, minimum(panel.b_w, panel.b_c) + panel.h_c / 2)
+    )
+    V_0 = step("V_0", b_e * panel.h_c * panel.f_c**0.5 / 1e3)
+    aspect = step("r_j", maximum(joint.h_b / panel.h_c, 1.0))
+    k = step("k_j", where(aspect <= 2, 1 + 0.555 * (2 - aspect), 2 / aspect))
+    V_c = step("V_jc", 0.642 * k * V_0)
 
     share_of_legs = minimum((panel.b_w + panel.h_c) / panel.b_c, 1.0)
-    F_hoops = 0.625 * joint.h_b * share_of_legs * joint.stirrups * joint.f_yw / 1e3
-    V_hoops = maximum(F_hoops - 0.2 * V_0, 0.0)
-    V_max = minimum(0.97 * k, 1.33) * V_0
+    F_hoops = step("F_jh", 0.625 * joint.h_b * share_of_legs * joint.stirrups * joint.f_yw / 1e3)
+    V_hoops = step("V_jh", maximum(F_hoops - 0.2 * V_0, 0.0))
+    V_max = step("V_j,max", minimum(0.97 * k, 1.33) * V_0)
 
     with_column_above = where(panel.interior > 0, _INTERIOR, 1.0)
     at_roof = where(panel.interior > 0, 1.0, _KNEE)
-    kind_factor = where(panel.continuous > 0, with_column_above, at_roof)
-    confinement_factor = where(panel.confined_across > 0, _CONFINED, 1.0)
-    eccentricity_factor = (1 - panel.eccentricity / panel.b_c) ** 0.67
+    kind_factor = step("k_kind", where(panel.continuous > 0, with_column_above, at_roof))
+    confinement_factor = step("k_conf", where(panel.confined_across > 0, _CONFINED, 1.0))
+    eccentricity_factor = step("k_ecc", (1 - panel.eccentricity / panel.b_c) ** 0.67)
     V_R = minimum(V_c + V_hoops, V_max) * kind_factor * confinement_factor * eccentricity_factor
     return JointTerms(
         b_e=b_e,

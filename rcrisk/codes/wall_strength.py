@@ -9,6 +9,7 @@ here. Units are mm, MPa and kN.
 from typing import NamedTuple
 
 from rcrisk.base.arrays import Real, maximum, minimum
+from rcrisk.base.working import step
 from rcrisk.codes import biskinis
 from rcrisk.codes.quantities import WallWeb
 
@@ -66,15 +67,15 @@ def _diagonal_tension(wall: RealWall, span_ratio: Real, N: Real) -> Real:
     The axial load `N`, in kN, counts as 0 in tension.
     """
     web = wall.web
-    A_w = web.b_w * web.l_w
+    A_w = step("A_w", web.b_w * web.l_w)
     axial_ratio = minimum(maximum(1e3 * web.axial / (wall.A_g * web.f_c), 0.0), 0.6)
-    compression = minimum(maximum(1e3 * N, 0.0), 0.55 * A_w * web.f_c)
-    V_N = (0.8 - axial_ratio) / (2 * span_ratio) * compression
+    compression = minimum(maximum(N, 0.0), 0.55 * A_w * web.f_c / 1e3)
+    V_N = step("V_N", (0.8 - axial_ratio) / (2 * span_ratio) * compression)
     steel_percent = maximum(100 * wall.A_s / A_w, 0.5)
     span_factor = 1 - 0.16 * minimum(span_ratio, 5.0)
-    V_c = 0.16 * steel_percent * span_factor * web.f_c**0.5 * 0.9 * A_w
-    V_w = web.rho_h * web.f_yw * 0.8 * A_w
-    return (V_N + V_c + V_w) / 1e3
+    V_c = step("V_con", 0.16 * steel_percent * span_factor * web.f_c**0.5 * 0.9 * A_w / 1e3)
+    V_w = step("V_w", web.rho_h * web.f_yw * 0.8 * A_w / 1e3)
+    return V_N + V_c + V_w
 
 
 def _web_crushing(wall: RealWall, span_ratio: Real) -> Real:
@@ -86,7 +87,7 @@ def _web_crushing(wall: RealWall, span_ratio: Real) -> Real:
     z is 0.8 l_w, and tension counts as no axial load.
     """
     web = wall.web
-    A_w = web.b_w * web.l_w
+    A_w = step("A_w", web.b_w * web.l_w)
     axial_ratio = maximum(1e3 * web.axial / (wall.A_g * web.f_c), 0.0)
     axial_factor = 1 + 1.8 * minimum(axial_ratio, 0.15)
     steel_factor = 1 + 0.25 * maximum(100 * wall.A_s / A_w, 1.75)
@@ -107,13 +108,13 @@ def _rojas_leon(wall: RealWall, span_ratio: Real, N: Real) -> Real:
     A' is the area of the web and of the compressed flange. The axial load `N` is in kN.
     """
     web = wall.web
-    A_w = web.b_w * web.l_w
-    area = A_w + wall.A_flange
+    A_w = step("A_w", web.b_w * web.l_w)
+    area = step("A_f", A_w + wall.A_flange)
     axial_ratio = minimum(1e3 * N / (area * web.f_c), _LARGEST_AXIAL_RATIO)
     span_root = span_ratio ** (1 / 3)
-    alpha_c = maximum((9 * (1 + axial_ratio) ** 3 / span_root - 6) / 100, 0.01)
-    alpha_s = maximum(0.4 / span_root, 0.3)
-    alpha_shape = minimum(maximum(0.7 * (area / A_w) ** 2, 1.0), 1.5)
+    alpha_c = step("α_c", maximum((9 * (1 + axial_ratio) ** 3 / span_root - 6) / 100, 0.01))
+    alpha_s = step("α_s", maximum(0.4 / span_root, 0.3))
+    alpha_shape = step("α_shape", minimum(maximum(0.7 * (area / A_w) ** 2, 1.0), 1.5))
     V_c = alpha_c * area * web.f_c
     V_s = alpha_s * (wall.A_s_end * wall.f_y + web.rho_h * A_w * web.f_yw)
     V_max = alpha_shape * 0.83 * web.f_c**0.5 * A_w
@@ -129,12 +130,12 @@ def terms(wall: RealWall) -> WallTerms:
     evenly over the section, and only that on the web and on two flanges of `A_flange` counts.
     """
     web = wall.web
-    span_ratio = maximum(wall.shear_span / web.l_w, _LEAST_SPAN_RATIO)
-    N = web.axial * minimum((web.b_w * web.l_w + 2 * wall.A_flange) / wall.A_g, 1.0)
-    V_tension = _diagonal_tension(wall, span_ratio, N)
-    V_crushing = _web_crushing(wall, span_ratio)
-    V_rojas_leon = _rojas_leon(wall, span_ratio, N)
-    cyclic_factor = 1 - 0.05 * biskinis.plastic_ductility(wall.ductility)
+    span_ratio = step("r_V", maximum(wall.shear_span / web.l_w, _LEAST_SPAN_RATIO))
+    N = step("N_w", web.axial * minimum((web.b_w * web.l_w + 2 * wall.A_flange) / wall.A_g, 1.0))
+    V_tension = step("V_t", _diagonal_tension(wall, span_ratio, N))
+    V_crushing = step("V_cr", _web_crushing(wall, span_ratio))
+    V_rojas_leon = step("V_RL", _rojas_leon(wall, span_ratio, N))
+    cyclic_factor = step("k_cyc", 1 - 0.05 * biskinis.plastic_ductility(wall.ductility))
     V_R = cyclic_factor * (minimum(V_tension, V_crushing) + V_rojas_leon) / 2
     return WallTerms(
         span_ratio=span_ratio,

@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from rcrisk.base.keys.blocks import KeyProblem
-from rcrisk.codes.editions.tbdy2018 import TBDY_2018
-from rcrisk.codes.joint_strength import RealJoint
+from rcrisk.codes.design_code import EDITIONS
+from rcrisk.codes.joint_strength import EDITION_OF_ASSUMED_HOOPS, RealJoint
 from rcrisk.codes.quantities import JointPanel, WallWeb, Web
 from rcrisk.codes.wall_strength import RealWall
 from rcrisk.geometry.layout import SIDE
@@ -214,7 +214,7 @@ def least_joint_stirrups(column: Member, *, is_confined: bool) -> float:
     settings, layout = column.settings, column.layout
     cage = hoop_cage(settings, layout, settings.section.cages(layout)[0])
     zone = hinge_zone(settings, layout)._replace(kind="column")
-    limits = TBDY_2018.detailing.joint_hoops(zone, cage, is_confined)
+    limits = EDITIONS[EDITION_OF_ASSUMED_HOOPS].detailing.joint_hoops(zone, cage, is_confined)
     assert limits
 
     one_leg = math.pi / 4 * limits.least_diameter**2 / limits.widest_spacing

@@ -5,7 +5,10 @@ import os
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
+from scipy.optimize import minimize_scalar
+from scipy.stats import norm
 
 import rcrisk
 from rcrisk.codes import biskinis
@@ -49,6 +52,28 @@ def test_synthetic_tests_by_hand(tmp_path):
     assert len((tmp_path / "out" / "shear.csv").read_text("utf-8").splitlines()) == 8
 
 
+def fit_to_squat_columns(tests):
+    """Return the likeliest factor on diagonal tension up to an L_V of 2h, and the number of shear
+    failures expected under 2h when each programme is predicted by the fit to the others."""
+    squat = pd.DataFrame(tests).query("span_ratio <= 2")
+    spread = math.log1p(biskinis.COV**2) ** 0.5
+
+    def score(columns, factor):
+        strength = biskinis.BIAS * np.minimum(factor * columns.V_tension, columns.V_crushing)
+        return np.log(columns.V_at_M_p / strength) / spread + spread / 2
+
+    def fit(columns):
+        sign = np.where(columns.failed_in == "shear", 1, -1)
+        return minimize_scalar(
+            lambda factor: -norm.logcdf(sign * score(columns, factor)).sum(), bounds=(0.3, 1.5)
+        ).x
+
+    expected = 0
+    for programme, columns in squat.query("span_ratio < 2").groupby("programme"):
+        expected += norm.cdf(score(columns, fit(squat[squat.programme != programme]))).sum()
+    return fit(squat), expected
+
+
 @pytest.mark.slow
 @pytest.mark.skipif(not (DATA / "peer_shear.csv").exists(), reason="RCRISK_DATA has no shear tests")
 def test_the_default_model_factor_is_the_one_that_is_measured(tmp_path, monkeypatch):
@@ -62,8 +87,17 @@ def test_the_default_model_factor_is_the_one_that_is_measured(tmp_path, monkeypa
         ]
         for name in ("modes.csv", "ductilities.csv")
     )
-    measured = found["ratio"]["mean"], found["unseen"]["cov"], found["correlation"]
-    assert measured == pytest.approx((biskinis.BIAS, biskinis.COV, biskinis.CORRELATION), abs=0.01)
+    sheared = [test for test in found["tests"] if test["ratio"]]
+    by_tension = np.array([test["measured"] / test["V_tension"] for test in sheared])
+    assert by_tension.mean() == pytest.approx(biskinis.BIAS, abs=0.01)
+    assert 0 < found["ratio"]["mean"] - biskinis.BIAS < 0.03
+    measured = found["unseen"]["cov"], found["correlation"]
+    assert measured == pytest.approx((biskinis.COV, biskinis.CORRELATION), abs=0.01)
+    assert (found["squat"]["count"], found["squat"]["shear"]) == (59, 54)
+    assert found["squat"]["expected"] == pytest.approx(54, rel=0.1)
+    fitted, expected_when_left_out = fit_to_squat_columns(found["tests"])
+    assert fitted == pytest.approx(biskinis.SQUAT_BIAS, abs=0.02)
+    assert expected_when_left_out == pytest.approx(54, rel=0.1)
     assert at_failure["ratio"]["mean"] == pytest.approx(biskinis.BIAS_AT_FAILURE, abs=0.01)
     assert 0.95 < found["unseen"]["mean"] < 1.05 and at_failure["unseen"]["cov"] < 0.26
     assert [own["count"] for own in found["modes"].values()] == [118, 259]

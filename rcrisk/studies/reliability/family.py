@@ -33,6 +33,7 @@ from rcrisk.studies.reliability.tail import (
 from rcrisk.studies.shared.batch import gathered_warnings, refuse_shared_means
 from rcrisk.studies.shared.brittleness import brittleness_warnings_of_each
 from rcrisk.studies.shared.nominal import nominal_warnings, solve_nominal
+from rcrisk.studies.shared.sampled_means import sampled_means
 from rcrisk.studies.sweep.run import as_table_cell
 
 
@@ -231,6 +232,7 @@ def solve_family(config: Config, machine: Machine, progress: Progress | None) ->
         "formula": fit_formula(records),
         "keys": list(points[0].values),
         "points": records,
+        "sampled_means": sampled_means(point.config.member for point in points),
     }
     details = ReliabilityDetails(source=config.document.name, tail=points_to_plot(tail, target))
     warnings = list(target_warnings(tail, summary["required_factor"], options.labels))

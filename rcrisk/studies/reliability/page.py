@@ -24,7 +24,7 @@ from rcrisk.reporting.page import (
     rough_chance,
     yes_or_no,
 )
-from rcrisk.reporting.parts import assumptions, capacity, member
+from rcrisk.reporting.parts import assumptions, capacity, member, sampled_means
 from rcrisk.reporting.style import BLUE, GREY
 from rcrisk.reporting.summaries.common import CurvePoints
 from rcrisk.reporting.terms import term
@@ -262,6 +262,7 @@ def page(summary: ReliabilitySummary, details: ReliabilityDetails) -> Page:
         blocks += sobol_blocks(summary["sobol"], users_names)
     if "points" in summary:
         blocks += family_blocks(summary)
+        blocks.append(sampled_means.table(summary.get("sampled_means", [])))
         blocks.append(assumptions.settings_table(config))
     else:
         preset = config["random"]["preset"] if member_blocks else "none"

@@ -81,11 +81,11 @@ def _record(specimen: Specimen, M_p: float, neutral_axis: float) -> Record:
         web, shear_span, neutral_axis, ductility
     )
     V_tension = from_load + from_concrete + from_stirrups
-    strength = biskinis.V_R(web, shear_span, neutral_axis, ductility)
+    strength = biskinis.V_R(web, shear_span, neutral_axis, ductility, squat_bias=1.0)
 
     # It fails in shear if the lognormal model factor is below V_at_M_p / V_R.
     V_at_M_p = 1e3 * M_p / shear_span
-    V_R = biskinis.V_R(web, shear_span, neutral_axis, biskinis.DUCTILITY, biskinis.SQUAT_BIAS)
+    V_R = biskinis.V_R(web, shear_span, neutral_axis, biskinis.DUCTILITY)
     log_mean, log_std = MEASURED_FACTOR.marginal(None).log_parameters
     probability = ndtr((np.log(V_at_M_p / V_R) - log_mean) / log_std)
     return specimen_properties(specimen) | {

@@ -131,7 +131,7 @@ def of_wall(test: Mapping[str, float]) -> Prediction:
 
 
 def of_beam(test: Mapping[str, float]) -> Prediction:
-    """Return Biskinis's strength of a beam that is loaded once, at a ductility of 1.
+    """Return Biskinis's strength as published of a beam that is loaded once: at a ductility of 1.
 
     Only its tension bars are known, and the lever arm z is taken as 0.9 d.
     """
@@ -149,7 +149,7 @@ def of_beam(test: Mapping[str, float]) -> Prediction:
         f_yw=test["f_yv"],
         axial=0.0,
     )
-    strength = float(biskinis.V_R(web, test["a"], x=0.0, ductility=1.0))
+    strength = float(biskinis.V_R(web, test["a"], x=0.0, ductility=1.0, squat_bias=1.0))
     span_ratio = test["a"] / h
     return Prediction(
         strength=strength,

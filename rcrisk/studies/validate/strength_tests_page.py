@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 from rcrisk.base.language import say
 from rcrisk.codes import biskinis, joint_strength, wall_strength
@@ -137,7 +138,7 @@ def _statistics_table(shear: StrengthAgreement) -> Table:
 
 def _plot_by_outcome(axes: Axes, tests: list[Record], x: list[float], y: list[float]) -> None:
     """Plot a dot for each failure in shear, and an open triangle for each lower bound."""
-    styles = {
+    styles: dict[str, dict[str, Any]] = {
         "shear": {"marker": "o", "color": style.BLUE, "label": say("failed in shear")},
         "flexure": {
             "marker": "^",
