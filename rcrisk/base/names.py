@@ -117,5 +117,5 @@ def grouped_warnings(remarks: Iterable[Remark]) -> list[str]:
     warnings = []
     for group in by_kind(remarks):
         sentence = merged([remark.sentence for remark in group])
-        warnings.append(say("{} This concerns {}.", sentence, member_names(group)))
+        warnings.append(say("{} Where: {}.", sentence, member_names(group)))
     return warnings

@@ -202,7 +202,7 @@ def _about_walls(findings: Sequence[Finding]) -> Iterator[str]:
         )
     if too_low:
         warning = say("M_d / V_d is more than the wall's height: check their units.")
-        yield say("{} This concerns {}.", warning, owner_names(too_low))
+        yield say("{} Where: {}.", warning, owner_names(too_low))
 
 
 def _about_the_joints(building: Building, findings: Sequence[Finding]) -> Iterator[str]:

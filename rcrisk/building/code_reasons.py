@@ -25,13 +25,13 @@ def shear_reasons(shear: ShearCheck, member: str | None) -> list[str]:
     if member == "joint" and shear.V_r < _NO_STRENGTH:
         return [say("its axial load leaves it no strength in shear")]
     if member == "joint" and shear.crushes:
-        return [say("the joint is too small for V_e")]
+        return [say("the joint is too small")]
     if shear.crushes:
-        return [say("the concrete crushes, as V_e is above V_max")]
+        return [say("the concrete crushes")]
 
     is_wall = member == "wall"
     if shear.V_e > (1 + ROUNDING) * shear.V_r:
-        return [say("too few horizontal bars for V_e") if is_wall else say("too few hoops for V_e")]
+        return [say("too few horizontal bars") if is_wall else say("too few hoops")]
     if shear.passes:
         return []
     if is_wall:

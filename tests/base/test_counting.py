@@ -26,7 +26,7 @@ def test_a_merged_sentence_spans_its_members_figures(covers):
 def test_a_grouped_warning_can_still_be_translated():
     remarks = [Remark("B10", "1", say(COVER, 2.5)), Remark("B2", "1", say(COVER, 4))]
     (warning,) = grouped_warnings(remarks)
-    assert warning == "The cover is only 2.5–4 mm: is it in cm? This concerns B2 (1), B10 (1)."
+    assert warning == "The cover is only 2.5–4 mm: is it in cm? Where: B2 (1), B10 (1)."
     assert [COVER, "2.5–4"] in messages_in(warning).values()
 
 

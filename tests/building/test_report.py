@@ -162,8 +162,8 @@ def test_joists_and_cantilevers_are_counted_apart(tmp_path):
 @pytest.mark.parametrize(
     ("member", "reason"),
     [
-        (alone(BEAM, hoop_spacing=250), "too few hoops for V_e"),
-        (alone(SOUND_BEAM, gravity_shear=3000), "the concrete crushes, as V_e is above V_max"),
+        (alone(BEAM, hoop_spacing=250), "too few hoops"),
+        (alone(SOUND_BEAM, gravity_shear=3000), "the concrete crushes"),
         # TS 500 asks for 0.3 x 1.28 / 365 x 300 = 0.31 mm²/mm, and 6/250 is 0.23.
         (
             alone(BEAM, hoop_diameter=6, hoop_spacing=250, V_E=5),

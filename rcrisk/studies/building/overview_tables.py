@@ -8,7 +8,7 @@ from rcrisk.studies.building.names import check_name, names_of
 from rcrisk.studies.building.summary import BuildingSummary, Outcome
 from rcrisk.studies.building.wording import failures_text, sampled_chance
 
-_MOST_NAMES_OF_A_RULE = 40
+_MOST_NAMES_OF_A_RULE = 16
 
 
 def counts_table(summary: BuildingSummary) -> Table:
