@@ -19,6 +19,7 @@ from rcrisk.base.keys import quantities as q
 from rcrisk.base.keys.blocks import UNSET, KeyProblem, Measured, Span
 from rcrisk.base.language import label, say
 from rcrisk.checks import joint_shear
+from rcrisk.checks.joint_hoops import hoop_rule
 from rcrisk.checks.joint_shear import BeamTension, JointStrength
 from rcrisk.checks.options import (
     JOINT_FACTOR,
@@ -29,7 +30,7 @@ from rcrisk.checks.options import (
 )
 from rcrisk.codes.capacity_rules import JointShearRules
 from rcrisk.codes.joint_strength import RealJoint
-from rcrisk.codes.quantities import JointPanel, ShearCheck
+from rcrisk.codes.quantities import JointHoopDemand, JointPanel, ShearCheck
 from rcrisk.geometry.reinforcement import Hoops
 from rcrisk.limit_states.capacity_design import SHEAR_FACTS, Sources, design_rules
 from rcrisk.limit_states.joints import (
@@ -289,6 +290,29 @@ class JointShear(JointBatches, LimitState):
         check = joint_shear.code_check(rules, panel, yield_force=bars, V_column=V_column).shear
         return _CheckInSway(yield_force=bars, V_column=V_column, check=check)
 
+    def _hoop_problem(
+        self, rules: JointShearRules, members: Members, panel: JointPanel, worst: _CheckInSway
+    ) -> str | None:
+        """Return a sentence on why the joint's hoops fail the code, or None if they pass.
+
+        Assumed hoops are not checked. `worst` is the sway with the largest V_e. The column above is
+        taken to carry the load of that below.
+        """
+        beam, column = members.main, members.column
+        assert column
+        if self.joint_hoops is None:
+            return None
+        depths = [row.depth for row in beam.layout.web if row.area]
+        demand = JointHoopDemand(
+            V_e=worst.check.V_e,
+            yield_force=worst.yield_force,
+            least_axial=panel.axial if panel.continuous else 0.0,
+            h_jw=max(depths) - min(depths),
+            f_yw=column.settings.steel.f_yw,
+        )
+        rule = hoop_rule(rules, column, panel, demand)
+        return rule.problem(self._hoops(column)) if rule else None
+
     def formulate(self, members: Members) -> Formulation:
         """Return the shear margin of the joint between the main member, a beam, and `column`.
 
@@ -322,9 +346,14 @@ class JointShear(JointBatches, LimitState):
         for senses in sways(self.beams):
             hinging = [both_senses[sense] for sense in senses]
             in_each_sway.append(self._code_check(rules, panel, hinging))
-        bars, V_column, check = max(in_each_sway, key=lambda in_sway: in_sway.check.V_e)
-        facts = {"yield_force": bars, "V_column": V_column} | check.facts()
+        worst = max(in_each_sway, key=lambda in_sway: in_sway.check.V_e)
+        facts = {"yield_force": worst.yield_force, "V_column": worst.V_column} | worst.check.facts()
         del facts["V_max"]  # a joint has only one strength
+        warnings = list(self._warnings(beam, rules, panel, worst.check))
+        hoop_problem = self._hoop_problem(rules, members, panel, worst)
+        if hoop_problem:
+            facts["passes"] = False
+            warnings.append(hoop_problem)
 
         stirrups = self._stirrups(column, panel)
         joint = joint_of(column, panel, h_b=beam.layout.height, stirrups=stirrups)
@@ -338,10 +367,7 @@ class JointShear(JointBatches, LimitState):
             assembly=assembly,
             members=both_senses | {"below": column},
             facts=facts,
-            warnings=[
-                *self._warnings(beam, rules, panel, check),
-                *self._model_warnings(column, joint),
-            ],
+            warnings=[*warnings, *self._model_warnings(column, joint)],
             parameters=_Design(
                 joint=joint,
                 as_built=AsBuilt.of(column),

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.codes.design_code import EDITIONS
+from rcrisk.codes.detailing import HingeZone, HoopCage
 from rcrisk.codes.joint_strength import EDITION_OF_ASSUMED_HOOPS, RealJoint
 from rcrisk.codes.quantities import JointPanel, WallWeb, Web
 from rcrisk.codes.wall_strength import RealWall
@@ -198,29 +199,37 @@ def joint_of(column: Member, panel: JointPanel, *, h_b: float, stirrups: float) 
     return RealJoint(panel=panel, h_b=h_b, stirrups=stirrups, f_yw=column.settings.steel.f_yw)
 
 
-def least_joint_stirrups(column: Member, *, is_confined: bool) -> float:
-    """Return the least A_sh / s in mm²/mm that TBDY 7.5.2.3 asks for in the joint over `column`.
+def zone_and_cage_under_joint(column: Member) -> tuple[HingeZone, HoopCage]:
+    """Return the properties of `column` from which a code finds the hoops in the joint over it.
 
-    It is for the legs that lie in the column's plane of bending, and does not depend on the
-    member's own code. `is_confined` says that wide beams meet all four of the joint's faces.
+    A column that is drawn with no hoops has the core that hoops of 8 mm would give it.
     """
     shape = column.settings.section
-    if not shape.ties:  # the core is then that inside the thinnest hoops that are allowed
+    if not shape.ties:
         legs = None if shape.circular else 2
         thinnest = Hoops.model_construct(
             diameter=8.0, spacing=100.0, legs_vertical=legs, legs_horizontal=legs
         )
         column = column.with_section(shape.model_copy(update={"hoops": thinnest}))
     settings, layout = column.settings, column.layout
-    cage = hoop_cage(settings, layout, settings.section.cages(layout)[0])
     zone = hinge_zone(settings, layout)._replace(kind="column")
+    return zone, hoop_cage(settings, layout, settings.section.cages(layout)[0])
+
+
+def least_joint_stirrups(column: Member, *, is_confined: bool) -> float:
+    """Return the least A_sh / s in mm²/mm that TBDY 7.5.2.3 asks for in the joint over `column`.
+
+    It is for the legs that lie in the column's plane of bending, and does not depend on the
+    member's own code. `is_confined` says that wide beams meet all four of the joint's faces.
+    """
+    zone, cage = zone_and_cage_under_joint(column)
     limits = EDITIONS[EDITION_OF_ASSUMED_HOOPS].detailing.joint_hoops(zone, cage, is_confined)
     assert limits
 
     one_leg = math.pi / 4 * limits.least_diameter**2 / limits.widest_spacing
     if cage.is_circular:  # rho_s is 4 A / (D s), and a round hoop counts as pi / 2 legs
         return math.pi / 2 * max(limits.least_ratio * cage.core_width / 4, one_leg)
-    core_across = cage.core_height if settings.load.inclined else cage.core_width
+    core_across = cage.core_height if column.settings.load.inclined else cage.core_width
     return max(limits.least_ratio * core_across, 2 * one_leg)
 
 

@@ -168,6 +168,23 @@ def test_joint_hoops_that_cannot_be_built_are_refused(section, hoops, problem):
         formulated("joint_shear", block)
 
 
+@pytest.mark.parametrize(
+    ("hoops", "problem"),
+    [
+        (None, None),
+        ("10/100", None),  # 157 / (100 x 430) is over the 0.4 x 0.3 x 0.337 x 30 / 420 needed
+        ("8/100", "have a ratio of 0.00233, and TBDY 2018 7.5.2.3 asks for 0.00289"),
+        ("14/120", "are 120 mm apart"),
+        ("none", "has no hoops"),
+    ],
+)
+def test_the_codes_check_of_a_joints_hoops(hoops, problem):
+    block = {"column": {"section": COLUMN}, "V_column": 100, "joint_hoops": hoops}
+    found = formulated("joint_shear", block, section=LIGHT)
+    assert found.facts["passes"] == (problem is None)
+    assert problem is None or problem in str(found.warnings)
+
+
 @pytest.mark.parametrize("name", ["joint_shear", "wall_shear"])
 def test_a_joint_or_a_wall_with_its_own_factor_keeps_the_codes_strength(name):
     def options(config, **changes):
@@ -228,7 +245,7 @@ def test_a_wall(block, higher_modes):
 def test_a_flanged_wall_fails_as_often_under_every_code():
     keys = {"M_d": 9000, "V_d": 600, "wall_height": 30000, "horizontal_bars": "10/200"}
     section = {"shape": "U", "width": 4000, "height": 3000, "web_thickness": 250, "cover": 25}
-    blocks = {"section": section | {"boundary": ZONE}, "random": {"preset": "jcss"}}
+    blocks = {"section": section | {"boundary": ZONE}, "random": {"preset": "standard"}}
     keys["dynamic_factor"] = 1.5
     found = [run("wall_shear", keys, code=code, **blocks) for code in ("tbdy2018", "aci318")]
     assert found[0]["beta"] == pytest.approx(found[1]["beta"], rel=1e-6)
