@@ -21,7 +21,7 @@ from rcrisk.inputs.tables.specimens import source_of_tests
 from rcrisk.reporting.summaries.common import Skipped
 
 _SIZE = q.Quantity("length", 10, 30_000)
-_SMEARED_STEEL = q.Quantity("stress", 0, 200)  # a ratio of steel times its yield stress
+_SMEARED_STEEL = q.Quantity("stress", 0, 500)  # a ratio of steel times its yield stress
 _SHEAR = q.Quantity("force", 0.1, 1e6)
 _ENGLISH_AND_TURKISH_MODES = {
     "shear": "shear",
@@ -160,8 +160,8 @@ def _numbers(row: Row, table_format: _Format) -> dict[str, float]:
         if name in row.values:
             with row.reading(name):
                 numbers[name] = quantity.read(row.values[name])
-    if row.has_all("A_g", "t_w", "l_w") and numbers["A_g"] < 0.9 * numbers["t_w"] * numbers["l_w"]:
-        raise InputError(f"{row.place('A_g')}: is less than t_w times l_w. Check their units.")
+    if row.has_all("A_g", "t_w", "l_w") and numbers["A_g"] < 0.5 * numbers["t_w"] * numbers["l_w"]:
+        raise InputError(f"{row.place('A_g')}: is far less than t_w times l_w. Check their units.")
     if row.has_all("d", "h") and numbers["d"] > numbers["h"]:
         raise InputError(f"{row.place('d')}: is more than the beam's depth h. Correct it.")
     return numbers
