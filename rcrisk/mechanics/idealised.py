@@ -31,6 +31,7 @@ class Idealised(NamedTuple):
     neutral_axis: Array  # its depth at first yield, in mm
     M_yield: Array  # the effective yield moment, at the corner of the two lines
     curvature_yield: Array
+    M_p: Array  # the peak of the real curve
     M_ultimate: Array  # of the real curve
     curvature_ultimate: Array
     top_strain: Array  # at the ultimate point
@@ -116,6 +117,7 @@ def idealise(model: SectionModel, values: Values) -> Idealised:
         neutral_axis=first.top_strain / first.curvature,
         M_yield=response.M_yield * knee / first.curvature,
         curvature_yield=1e3 * knee,
+        M_p=response.M_p,
         M_ultimate=response.M_ultimate,
         curvature_ultimate=response.curvature_ultimate,
         top_strain=last.top_strain,

@@ -233,6 +233,9 @@ def _draw_fragility(curves: CurvePoints, config: Json, axes: Axes) -> None:
     for index, limit in enumerate(_FRAGILITY_LIMITS):
         label = limit_name(limit).replace("_", "")  # a figure has no subscripts
         axes.plot(curves["rotation"], curves[limit], label=label, **style.series(index).line())
+    if "shear_first" in curves:
+        look = style.series(len(_FRAGILITY_LIMITS)).line()
+        axes.plot(curves["rotation"], curves["shear_first"], label=say("failure in shear"), **look)
     rotation, rotation_name = _demand(config)
     if rotation is not None:
         axes.axvline(rotation, color=style.INK, linewidth=0.7, label=say("demand"))
@@ -250,6 +253,8 @@ def fragility_figure(curves: CurvePoints, config: Json) -> Figure:
         "The chance that a rotation exceeds each code limit, as strengths and sizes scatter. It is "
         "not the chance of real damage: tests scatter about these formulas far more."
     )
+    if "shear_first" in curves:
+        note += " " + say("The curve for shear does include the scatter of tests.")
     draw = partial(_draw_fragility, curves, config)
     figure = Figure("fragility", say("Fragility of the hinge"), draw, note, height=3.3)
     return style.titled(figure, materials_name(config))

@@ -65,12 +65,19 @@ def cycles_and_hinge_tables(records: list[Record], names: Sequence[Sequence[str]
         _Column("theta_p_collapse_q05", f"θ_p GÖ, {percent('5')}", _rotation),
         _Column("theta_u", "θ_um †", _rotation),
         _Column("exceeds_collapse", say("Exceeds GÖ"), chance),
+        _Column("shear_first", say("Shear first"), chance),
+        _Column("shear_first_collapse", say("Shear before GÖ"), chance),
     ]
     hinge_note = say(
         "In radians, by TBDY at its expected strengths; θ_p of limited damage is 0. θ_um is EN "
         "1998-3's, with γ_el = 1. A dash: not worked out, as the row's warnings say. `rcrisk "
         "section` shows the working."
     )
+    if any("shear_first_collapse" in record for record in records):
+        hinge_note += " " + say(
+            "The last columns give the chance of a failure in shear before any given rotation, and "
+            "before GÖ."
+        )
     cyclic_columns = [
         _Column("cyclic_M_p", "M_p (kNm)", number),
         _Column("cyclic_energy", say("Energy (kN)"), number),

@@ -56,6 +56,16 @@ class CyclicDetails(TypedDict):
     materials: NotRequired[dict[str, CurvePoints]]
 
 
+class ShearFirst(TypedDict):
+    """The chance that a member fails in shear before its hinge reaches one rotation."""
+
+    rotation: float  # rad, of the chord
+    ductility: float  # that rotation divided by TBDY's θ_y
+    V: float  # kN, the largest shear up to that rotation
+    V_R: float  # kN, Biskinis's strength at that ductility, before the model factor
+    probability: float
+
+
 class Hinge(TypedDict):
     """A plastic hinge's rotations and stiffness, by TBDY 2018 and by EN 1998-3.
 
@@ -72,10 +82,16 @@ class Hinge(TypedDict):
     theta_u: float  # rad, EN 1998-3's ultimate rotation θ_um, which includes yield
     M_yield: float  # kNm, at the knee of the bilinear moment-curvature curve
     curvature_yield: float  # 1/m, at that knee
+    M_p: NotRequired[float]  # kNm, the peak of the real curve
     M_ultimate: float  # kNm, at the end of the real curve
     curvature_ultimate: float  # 1/m, at that end
     limit: str  # what ends the curve: "concrete", "steel", "buckling" or "axial"
     working: dict[str, Any]  # the inputs and terms of the formulas, for a check by hand
     exceeds: NotRequired[dict[str, bool]]  # whether the config's rotation exceeds each limit
+    # At each limit, and under "demand" at the config's rotation, if it gives one.
+    shear_first: NotRequired[dict[str, ShearFirst]]
+    shear_model_factor: NotRequired[dict[str, float]]  # the "mean" and the "cov" behind those
+    # In their place, why they were not worked out: "wall", "shape", "angle" or "bars".
+    shear_obstacle: NotRequired[str]
     # The median drift ratio at the loss of strength, if the config has a calibrated model of it.
     drift: NotRequired[float | None]

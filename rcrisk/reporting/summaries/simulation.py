@@ -173,6 +173,9 @@ class HingeStatistics(TypedDict):
     fragility: dict[str, Fragility]  # for each damage level, and for "theta_u"
     # For each of those limits, the probability that the config's rotation exceeds it.
     exceedance: NotRequired[dict[str, Exceedance]]
+    # The probability of a failure in shear before each of those limits, and under "demand" before
+    # the config's rotation.
+    shear_first: NotRequired[dict[str, float]]
 
 
 class SimulateSummary(Summary, SampleStatistics):
@@ -208,6 +211,7 @@ class SimulateDetails(MemberDetails, total=False):
     distribution: Histogram  # of M_p / M_r
     cyclic_distributions: dict[str, Histogram]  # by cyclic result, such as "energy"
     # The column "rotation" in rad, and under each limit's name the probability of exceeding it.
+    # Any column "shear_first" has the probability of a failure in shear by that rotation.
     fragility: CurvePoints
     # The estimated probability of exceeding the code's factor, each time the number of samples
     # doubled. Each item is (samples, probability, lower bound, upper bound).

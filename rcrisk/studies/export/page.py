@@ -6,9 +6,10 @@ from rcrisk.base.language import say
 from rcrisk.codes.tbdy2018 import EI_e
 from rcrisk.reporting.drawing import section_figure
 from rcrisk.reporting.page import Axes, Figure, Page, Table, fixed, number
-from rcrisk.reporting.parts import assumptions, hinges, member
+from rcrisk.reporting.parts import assumptions, hinges, member, shear_first
 from rcrisk.reporting.style import BLUE, GREY, RED, legend_above
 from rcrisk.reporting.summaries.common import Json
+from rcrisk.reporting.summaries.hinges import Hinge
 from rcrisk.reporting.summaries.section import ExportSummary, MemberDetails
 
 # The backbone from C- to C. The two points beyond each of those are assumed.
@@ -52,7 +53,10 @@ def _hinge_verdict(summary: ExportSummary) -> list[str]:
     stiffness = EI_e(M_y, positive["shear_span"] / 1e3, theta_y)
     # One sense's stiffness_ratio / EI_effective is 1 / the gross stiffness.
     over_gross = stiffness * positive["stiffness_ratio"] / positive["EI_effective"]
+    # The chance of shear first is the larger of the two senses'.
+    shear = shear_first.verdict(max(positive, negative, key=_chance_of_shear_first))
     return [
+        *shear.leading,
         say("{} has a moment-rotation hinge for ETABS or SAP2000, by TBDY 2018.", summary["file"]),
         say(
             "With both senses averaged, the member's effective stiffness is {} kNm², or {:.3f} of "
@@ -60,7 +64,17 @@ def _hinge_verdict(summary: ExportSummary) -> list[str]:
             number(stiffness),
             over_gross,
         ),
+        *shear.following,
     ]
+
+
+def _chance_of_shear_first(hinge: Hinge) -> float:
+    """Return a hinge's chance of shear before any given rotation, or else before its GÖ limit.
+
+    It is 0 if the chance was not worked out.
+    """
+    points = hinge.get("shear_first")
+    return points.get("demand", points["collapse"])["probability"] if points else 0.0
 
 
 def _backbone_figure(points: list[Json]) -> Figure:
@@ -136,6 +150,7 @@ def _tables_of_each_sense(summary: ExportSummary) -> list[Table]:
     sense_names = {"positive": say("positive"), "negative": say("negative")}
     tables = []
     for sense, name in sense_names.items():
-        for table in hinges.nominal_tables(summary["hinges"][sense]):
+        hinge = summary["hinges"][sense]
+        for table in [*hinges.nominal_tables(hinge), *shear_first.tables(hinge)]:
             tables.append(replace(table, title=f"{table.title}: {name}", brief=False))
     return tables

@@ -14,7 +14,7 @@ from rcrisk.base.errors import listed
 from rcrisk.base.language import say
 from rcrisk.reporting import style
 from rcrisk.reporting.page import Axes, Figure, Page, Table, chance, count, fixed, number
-from rcrisk.reporting.parts import assumptions, reading, sampled_means
+from rcrisk.reporting.parts import assumptions, reading, sampled_means, shear_first
 from rcrisk.reporting.parts.member_rows import cycles_and_hinge_tables
 from rcrisk.reporting.summaries.schedule import ScheduleDetails, ScheduleSummary
 from rcrisk.reporting.summaries.simulation import Record
@@ -116,6 +116,7 @@ def _verdict(summary: ScheduleSummary) -> list[str]:
     cases = summary["members"]
     answered = [case for case in cases if _has_answer(case)]
     lines = _unanswered_verdict([case for case in cases if not _has_answer(case)])
+    lines += _shear_first_verdict(cases)
     if answered:
         target = summary["config"]["simulation"]["exceedance"]
         exceeding = [case for case in answered if case["exceedance"] > target]
@@ -216,11 +217,37 @@ def _demand_verdict(cases: list[Record]) -> list[str]:
     return [say("Every demand that is given is within the design capacity.")]
 
 
+def _shear_first_verdict(cases: list[Record]) -> list[str]:
+    """Return, in a list, the sentence that names the members in which shear may well come first.
+
+    Those have a chance of 10 % or more of failing in shear before their given rotation, or without
+    one before the collapse limit. Each is named once with its largest chance, the likeliest first.
+    """
+    at_risk = []
+    for case in cases:
+        probability = shear_first.governing_chance(case)
+        if probability is not None and probability >= shear_first.MATTERS:
+            at_risk.append(case | {"chance": probability})
+    if not at_risk:
+        return []
+    at_risk.sort(key=lambda case: case["chance"], reverse=True)
+    names = []
+    for case in _first_of_each(at_risk, _member_id):
+        names.append(f"{_name_with_storey(case)}: {shear_first.stated_chance(case['chance'])}")
+    return [
+        say(
+            "These members may fail in shear before their hinges reach the given rotation, or the "
+            "collapse limit if none is given, so do not rely on their damage limits: {}.",
+            listed(names, _MOST_NAMES),
+        )
+    ]
+
+
 def _hinge_verdict(cases: list[Record]) -> list[str]:
     """Return the verdict's sentences on plastic hinges, or none if no hinge was analysed.
 
     They count the members with hinge results, and name any whose given rotation exceeds TBDY's
-    collapse limit.
+    collapse limit, and any that have no chance of shear first.
     """
     with_hinge = [case for case in cases if "theta_y" in case]
     if not with_hinge:
@@ -234,6 +261,11 @@ def _hinge_verdict(cases: list[Record]) -> list[str]:
     if collapsing:
         lines.append(
             say("The given rotation exceeds TBDY's collapse limit in: {}.", _names(collapsing))
+        )
+    unchecked = [case for case in with_hinge if shear_first.governing_chance(case) is None]
+    if unchecked:
+        lines.append(
+            say("The chance that shear comes first was not worked out for: {}.", _names(unchecked))
         )
     return lines
 

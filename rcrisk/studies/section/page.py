@@ -9,7 +9,7 @@ from rcrisk.base.language import say
 from rcrisk.reporting import style
 from rcrisk.reporting.drawing import section_figure
 from rcrisk.reporting.page import BLANK, Axes, Figure, Page, Table, fixed, number
-from rcrisk.reporting.parts import assumptions, biaxial, cycles, hinges, member
+from rcrisk.reporting.parts import assumptions, biaxial, cycles, hinges, member, shear_first
 from rcrisk.reporting.summaries.common import CurvePoints, Json
 from rcrisk.reporting.summaries.section import Bilinear, Nominal, SectionDetails, SectionSummary
 from rcrisk.reporting.terms import concrete_name, materials_name, steel_name, term
@@ -29,7 +29,8 @@ def page(summary: SectionSummary, details: SectionDetails) -> Page:
 
 def _verdict(summary: SectionSummary) -> list[str]:
     """Return the opening sentences of a section's report, which give its main results."""
-    lines = member.nominal_verdict(summary, summary["code_factor"])
+    shear = shear_first.verdict(summary.get("hinge"))
+    lines = [*shear.leading, *member.nominal_verdict(summary, summary["code_factor"])]
     lines += biaxial.demand_verdict(summary.get("demand"))
     if member.loses_strength(summary):
         lines.append(
@@ -42,6 +43,7 @@ def _verdict(summary: SectionSummary) -> list[str]:
         )
     lines += cycles.nominal_verdict(summary)
     lines += hinges.verdict(summary.get("hinge"), summary["config"])
+    lines += shear.following
     if summary["overstrength"] is not None:
         lines.append(
             say(
@@ -92,6 +94,7 @@ def _result_tables(summary: SectionSummary) -> list[Table]:
     cyclic = summary.get("cyclic")
     if cyclic:
         tables += cycles.nominal_tables(cyclic, summary["config"], brief=True)
+    tables += shear_first.tables(summary.get("hinge"))
     tables += hinges.nominal_tables(summary.get("hinge"))
     return tables
 

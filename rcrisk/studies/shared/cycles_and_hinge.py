@@ -13,6 +13,7 @@ from rcrisk.codes.tbdy2018 import DAMAGE_LEVELS
 from rcrisk.mechanics.capacity import Capacity
 from rcrisk.members.member import Member
 from rcrisk.reporting.csv_files import csv_text
+from rcrisk.reporting.parts import shear_first
 from rcrisk.reporting.summaries.common import CurvePoints
 from rcrisk.reporting.summaries.hinges import Cyclic, Hinge
 from rcrisk.reporting.summaries.simulation import (
@@ -108,7 +109,7 @@ class CyclesAndHinge:
             self.warnings += cycled.warnings
         if self.hinge:
             findings["nominal"]["hinge"] = self.hinge.findings
-            hinges = sampled_hinge(machine, member, self.hinge, draws)
+            hinges = sampled_hinge(machine, member, self.hinge, draws, with_curves=True)
             findings["hinge"] = hinges.findings
             self.sample_arrays |= hinges.columns
             self.warnings += hinges.warnings
@@ -133,12 +134,18 @@ class CyclesAndHinge:
                 cells |= _sampled_cyclic_cells(cycled.findings)
                 self.warnings += cycled.warnings
         if self.hinge and self.hinge.findings:
-            cells |= _nominal_hinge_cells(self.hinge.findings)
+            hinge, sampled = self.hinge.findings, None
+            cells |= _nominal_hinge_cells(hinge)
             if draws:
-                hinges = sampled_hinge(machine, member, self.hinge, draws)
-                if hinges.findings:
-                    cells |= _sampled_hinge_cells(hinges.findings)
+                hinges = sampled_hinge(machine, member, self.hinge, draws, with_curves=False)
+                sampled = hinges.findings
+                if sampled:
+                    cells |= _sampled_hinge_cells(sampled)
                 self.warnings += hinges.warnings
+            if "shear_obstacle" in hinge:
+                self.warnings.append(shear_first.not_worked_out(hinge["shear_obstacle"]))
+            else:
+                cells |= _shear_first_cells(hinge, sampled)
         return cells
 
     def _solve_cycles(self, monotonic: Capacity) -> None:
@@ -244,6 +251,22 @@ def _nominal_hinge_cells(hinge: Hinge) -> Record:
     if "exceeds" in hinge:
         exceeded = [level for level in DAMAGE_LEVELS if hinge["exceeds"][level]]
         cells["limit_exceeded"] = exceeded[-1] if exceeded else "none"
+    return cells
+
+
+def _shear_first_cells(hinge: Hinge, sampled: HingeStatistics | None) -> Record:
+    """Return the table cells of the chance that a member fails in shear before a hinge's rotations.
+
+    The chances are those of the `sampled` hinges, or else of the nominal `hinge`. If shear is more
+    likely than not to come before the given rotation, "shear" replaces a `limit_exceeded` that is
+    short of collapse.
+    """
+    chances = shear_first.chances_of(hinge, sampled)
+    cells: Record = {"shear_first_collapse": chances["collapse"]}
+    if "demand" in chances:
+        cells["shear_first"] = chances["demand"]
+        if chances["demand"] >= 0.5 and not hinge["exceeds"]["collapse"]:
+            cells["limit_exceeded"] = "shear"
     return cells
 
 

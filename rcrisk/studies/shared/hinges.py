@@ -11,6 +11,7 @@ from typing import NamedTuple
 import jax
 import numpy as np
 
+from rcrisk.base.arrays import Real
 from rcrisk.base.language import say
 from rcrisk.codes.tbdy2018 import (
     DAMAGE_LEVELS,
@@ -28,15 +29,17 @@ from rcrisk.members.hinge_section import HingeSection, cantilever_of
 from rcrisk.members.member import Member
 from rcrisk.members.rotations import (
     Columns,
+    Rotations,
     at_expected_strengths,
     compression_width,
     rotations,
     tbdy_variables,
 )
+from rcrisk.members.shear_first import MODEL_FACTOR, HingeInShear, obstacle
 from rcrisk.probability import intervals
 from rcrisk.probability.listed import ListedSamples
 from rcrisk.reporting.summaries.common import CurvePoints
-from rcrisk.reporting.summaries.hinges import Hinge
+from rcrisk.reporting.summaries.hinges import Hinge, ShearFirst
 from rcrisk.reporting.summaries.simulation import Exceedance, Fragility, HingeStatistics
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import repeated, rows, solve_samples
@@ -52,6 +55,10 @@ _EARLY_LOSS = 0.99
 _ROUNDING = 1e-12
 # The fragility curves have a point at each of these quantiles of each limit.
 _FRAGILITY_LEVELS = np.r_[0.0, 0.001, 0.003, np.linspace(0.01, 0.99, 34), 0.997, 0.999, 1.0]
+_EVEN_POINTS = 61
+# The curve of the chance of shear first is the mean over this many samples at most. Each gives a
+# probability and not a yes or a no, so few are needed.
+_SHEAR_CURVE_SAMPLES = 1024
 
 
 def _idealised_curves(machine: Machine, section: HingeSection, values: Columns) -> Idealised:
@@ -61,6 +68,15 @@ def _idealised_curves(machine: Machine, section: HingeSection, values: Columns) 
     """
     shared, by_sample = machine.cast(((padded(section.model),), (dict(values),)))
     return machine.map(idealise, shared, by_sample)
+
+
+def _chord_rotations(member: Member, hinge: Rotations) -> dict[str, Real]:
+    """Return the chord rotation at each of a hinge's limits, and at any "demand" of the config."""
+    chord_rotations = hinge.limits(plastic=False)
+    demand, is_plastic = member.settings.rotation_demand
+    if demand is None:
+        return chord_rotations
+    return {"demand": hinge.theta_y + demand if is_plastic else demand, **chord_rotations}
 
 
 # The nominal section
@@ -106,6 +122,7 @@ def nominal_hinge(machine: Machine, member: Member, *, expected: bool) -> Nomina
         theta_u=hinge.theta_u,
         M_yield=float(curve.M_yield),
         curvature_yield=float(curve.curvature_yield),
+        M_p=float(curve.M_p),
         M_ultimate=float(curve.M_ultimate),
         curvature_ultimate=float(curve.curvature_ultimate),
         limit=LIMITS[curve.limit],
@@ -117,8 +134,37 @@ def nominal_hinge(machine: Machine, member: Member, *, expected: bool) -> Nomina
     if demand is not None:
         limits = hinge.limits(is_plastic)
         findings["exceeds"] = {name: demand > limit for name, limit in limits.items()}
+    shear_obstacle = obstacle(member)
+    if shear_obstacle:
+        findings["shear_obstacle"] = shear_obstacle
+    else:
+        in_shear = HingeInShear.of(
+            member, section.shear_span, rows(values, 0), curve, hinge.theta_y
+        )
+        findings["shear_first"] = _nominal_shear_first(in_shear, _chord_rotations(member, hinge))
+        findings["shear_model_factor"] = {
+            "mean": MODEL_FACTOR.mean,
+            "cov": MODEL_FACTOR.std / MODEL_FACTOR.mean,
+        }
     warnings = [*_curve_warnings(member, section, curve), *_scope_warnings(member, section)]
     return NominalHinge(section=section, findings=findings, warnings=warnings)
+
+
+def _nominal_shear_first(
+    in_shear: HingeInShear, chord_rotations: dict[str, float]
+) -> dict[str, ShearFirst]:
+    """Return one hinge's shear, strength and chance of failing in shear, at each named rotation."""
+    points = {}
+    for name, rotation in chord_rotations.items():
+        point = in_shear.at(rotation)
+        points[name] = ShearFirst(
+            rotation=rotation,
+            ductility=float(point.ductility),
+            V=float(point.V),
+            V_R=float(point.V_R),
+            probability=float(point.probability),
+        )
+    return points
 
 
 def _calibrated_drift(machine: Machine, member: Member, section: HingeSection) -> float | None:
@@ -242,13 +288,19 @@ class SampledHinge(NamedTuple):
 
 
 def sampled_hinge(
-    machine: Machine, member: Member, nominal: NominalHinge, draws: StoredDraws
+    machine: Machine,
+    member: Member,
+    nominal: NominalHinge,
+    draws: StoredDraws,
+    *,
+    with_curves: bool,
 ) -> SampledHinge:
     """Return the statistics and fragility curves of a hinge's rotations over stored samples.
 
     Each of a simulation's `draws` has its sampled strengths, with no factors for expected strength.
     A draw that has no first yield has no hinge. Such draws are left out, and counted in a warning.
-    `nominal` gives the section, and the width of the compression zone for every draw.
+    `nominal` gives the section, and the width of the compression zone for every draw. The fragility
+    curves are empty unless `with_curves`.
     """
     kept = KeptSamples.of(member, draws)
     values = tbdy_variables(nominal.section, kept.values)
@@ -268,7 +320,8 @@ def sampled_hinge(
 
     solved = kept.only(has_hinge)
     width = nominal.findings["working"]["b"]  # of the compression zone, the same for all
-    hinges = rotations(nominal.section, rows(values, has_hinge), rows(curves, has_hinge), width)
+    values, curves = rows(values, has_hinge), rows(curves, has_hinge)
+    hinges = rotations(nominal.section, values, curves, width)
     lognormal_fits = {}
     for name, limit in hinges.limits(plastic=False).items():
         lognormal_fits[name] = Fragility(median=np.median(limit), dispersion=np.log(limit).std())
@@ -289,15 +342,22 @@ def sampled_hinge(
         findings["exceedance"] = {}
         for name, samples in limits.items():
             findings["exceedance"][name] = _exceedance(demand, samples, kept.independent, unsolved)
+    fragility = _fragility_curves(limits) if with_curves else {}
+    if "shear_first" in nominal.findings:
+        shear_span = nominal.section.shear_span
+        in_shear = HingeInShear.of(member, shear_span, values, curves, hinges.theta_y)
+        findings["shear_first"] = {}
+        for name, rotation in _chord_rotations(member, hinges).items():
+            findings["shear_first"][name] = float(in_shear.at(rotation).probability.mean())
+        if with_curves:
+            fragility["shear_first"] = _shear_curve(in_shear, fragility["rotation"], is_plastic)
     columns = {
         "theta_y": solved.among_all_draws(hinges.theta_y),
         "EI_effective": solved.among_all_draws(hinges.EI_effective),
         "theta_u": solved.among_all_draws(hinges.theta_u),
         "theta_p_collapse": solved.among_all_draws(hinges.theta_p["collapse"]),
     }
-    return SampledHinge(
-        findings=findings, fragility=_fragility_curves(limits), columns=columns, warnings=warnings
-    )
+    return SampledHinge(findings=findings, fragility=fragility, columns=columns, warnings=warnings)
 
 
 def _exceedance(
@@ -313,7 +373,7 @@ def _exceedance(
     return as_exceedance(intervals.proportion(exceeded, limits.sizes, independent, unsolved))
 
 
-def _fragility_curves(limits: dict[str, ListedSamples]) -> CurvePoints:
+def _fragility_curves(limits: dict[str, ListedSamples]) -> dict[str, np.ndarray]:
     """Return a hinge's fragility curves, which are the empirical distributions of its limits.
 
     `limits` has the samples of each rotation limit, by name. The result has a column "rotation", in
@@ -323,8 +383,24 @@ def _fragility_curves(limits: dict[str, ListedSamples]) -> CurvePoints:
     for samples in limits.values():
         quantiles += [samples.quantile(level) for level in _FRAGILITY_LEVELS]
     # A limit of 0 makes its curve jump just after 0. The last point is a little past every limit.
-    rotation = np.unique(np.r_[0.0, 1e-6, quantiles, 1.02 * max(quantiles)].clip(0))
+    # Evenly spaced points serve a curve that rises before any limit, as that of shear may.
+    evenly = np.linspace(0.0, 1.02 * max(quantiles), _EVEN_POINTS)
+    rotation = np.unique(np.r_[1e-6, quantiles, evenly].clip(0))
     curves = {"rotation": rotation}
     for name, samples in limits.items():
         curves[name] = samples.cumulative(rotation - _ROUNDING)
     return curves
+
+
+def _shear_curve(in_shear: HingeInShear, rotation: np.ndarray, is_plastic: bool) -> np.ndarray:
+    """Return the probability that the sampled hinges fail in shear by each `rotation`, in radians.
+
+    The rotations are plastic ones if `is_plastic`, and otherwise those of the chord.
+    """
+
+    def first_samples(value: Real) -> Real:
+        return value[:_SHEAR_CURVE_SAMPLES] if np.ndim(value) else value
+
+    in_shear = jax.tree.map(first_samples, in_shear)
+    chord_rotation = rotation[:, None] + is_plastic * in_shear.theta_y
+    return in_shear.at(chord_rotation).probability.mean(axis=1)

@@ -22,7 +22,15 @@ from rcrisk.reporting.page import (
     percent,
     rough_chance,
 )
-from rcrisk.reporting.parts import assumptions, biaxial, cycles, hinges, member, sampled_means
+from rcrisk.reporting.parts import (
+    assumptions,
+    biaxial,
+    cycles,
+    hinges,
+    member,
+    sampled_means,
+    shear_first,
+)
 from rcrisk.reporting.parts.spreads import spread_header, spread_row
 from rcrisk.reporting.summaries.simulation import (
     HARDENING_RATIOS,
@@ -62,7 +70,8 @@ def page(summary: SimulateSummary, details: SimulateDetails) -> Page:
 def _verdict(summary: SimulateSummary, details: SimulateDetails) -> list[str]:
     """Return the opening sentences of a simulation's report, which lead with the probability."""
     nominal = summary["nominal"]
-    lines = _as_built_verdict(summary)
+    shear = shear_first.verdict(nominal.get("hinge"), summary.get("hinge"))
+    lines = [*shear.leading, *_as_built_verdict(summary)]
     if "angles" in summary:
         lines.append(
             say(
@@ -80,6 +89,7 @@ def _verdict(summary: SimulateSummary, details: SimulateDetails) -> list[str]:
     lines += biaxial.demand_verdict(nominal.get("demand"))
     lines += cycles.sampled_verdict(summary)
     lines += hinges.verdict(nominal.get("hinge"), summary["config"], summary.get("hinge"))
+    lines += shear.following
     return lines
 
 
@@ -273,6 +283,7 @@ def _cycle_and_hinge_blocks(
     if nominal_hinge and summary["hinge"]:
         blocks.append(hinges.fragility_figure(details["fragility"], config))
         blocks += hinges.sampled_tables(nominal_hinge, summary["hinge"], config)
+    blocks += shear_first.tables(nominal_hinge, summary.get("hinge"))
     return blocks
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from rcrisk.base.language import label, say
 from rcrisk.reporting.page import Figure, Page, Table, chance, count, fixed, number
-from rcrisk.reporting.parts import assumptions, sampled_means
+from rcrisk.reporting.parts import assumptions, sampled_means, shear_first
 from rcrisk.reporting.parts.member_rows import cycles_and_hinge_tables
 from rcrisk.reporting.summaries.simulation import Record, SweepDetails, SweepSummary
 from rcrisk.reporting.terms import term
@@ -46,7 +46,8 @@ def _verdict(summary: SweepSummary) -> list[str]:
     column = "required_factor" if summary["simulated"] else "overstrength"
     answered = [point for point in summary["points"] if point.get(column) is not None]
     unanswered = [point for point in summary["points"] if point.get(column) is None]
-    lines = []
+    shear = _shear_verdict(summary["points"])
+    lines = shear.leading
     if answered:
         factors = [point[column] for point in answered]
         above_code = sum(point[column] > (point["code_factor"] or np.inf) for point in answered)
@@ -70,8 +71,44 @@ def _verdict(summary: SweepSummary) -> list[str]:
                 ", ".join(sorted(reasons)),
             )
         )
+    lines += shear.following
     lines += sampled_means.verdict(summary.get("sampled_means", []))
     return lines
+
+
+def _shear_verdict(points: list[Record]) -> shear_first.ShearVerdict:
+    """Return the sentences on the chance of shear before the hinge's rotations, over a grid.
+
+    The range of the chances leads if any of them is 10 % or more.
+    """
+    with_hinge = [point for point in points if "theta_y" in point]
+    chances = [shear_first.governing_chance(point) for point in with_hinge]
+    known = [probability for probability in chances if probability is not None]
+    leading, following = [], []
+    if known:
+        at_risk = sum(probability >= shear_first.MATTERS for probability in known)
+        sentence = say(
+            "The chance of a failure in shear before the hinge reaches the given rotation, or the "
+            "collapse limit if none is given, runs from {} to {}. It is {:g} % or more at {} of "
+            "the {} points.",
+            shear_first.stated_chance(min(known)),
+            shear_first.stated_chance(max(known)),
+            100 * shear_first.MATTERS,
+            at_risk,
+            len(known),
+        )
+        if at_risk:
+            leading.append(sentence)
+        else:
+            following.append(sentence)
+    if len(known) < len(chances):
+        following.append(
+            say(
+                "The chance that shear comes first was not worked out at {} of the points.",
+                len(chances) - len(known),
+            )
+        )
+    return shear_first.ShearVerdict(leading=leading, following=following)
 
 
 def _why_unanswered(point: Record) -> str:
