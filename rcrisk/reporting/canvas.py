@@ -4,6 +4,7 @@ matplotlib is slow to import, so other modules import this one only when they dr
 """
 
 import io
+import re
 
 import matplotlib
 import matplotlib.figure
@@ -19,6 +20,8 @@ _NO_METADATA = {
     "pdf": {"CreationDate": None},
     "png": {},
 }
+# The characters that XML forbids. A user's name may hold one, and would spoil a whole SVG file.
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 class Canvas(matplotlib.figure.Figure):
@@ -47,4 +50,6 @@ def file_content(canvas: Canvas, file_format: str, dpi: int = _FILE_DPI) -> byte
     # The salt fixes the ids within an SVG file, which would otherwise be random.
     with matplotlib.rc_context(style.PARAMETERS | {"svg.hashsalt": canvas.get_label()}):
         canvas.savefig(buffer, format=file_format, dpi=dpi, metadata=_NO_METADATA[file_format])
+    if file_format == "svg":
+        return _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", buffer.getvalue().decode()).encode()
     return buffer.getvalue()
