@@ -23,6 +23,7 @@ from importlib.resources import files
 from typing import Any, NamedTuple, SupportsIndex
 
 from rcrisk.base.errors import InputError, suggest
+from rcrisk.base.singular import agreeing
 
 LANGUAGES = ("en", "tr")
 _FIELD = re.compile(r"\{[^{}]*\}")  # a template's placeholder, such as {} or {:.1f}
@@ -128,8 +129,15 @@ class Sentence(str):
 
 
 def _in_english(template: str, values: tuple[object, ...]) -> Sentence:
-    """Return `template.format(*values)` as a `Sentence` that remembers both arguments."""
-    sentence = Sentence(template.format(*values))
+    """Return `template.format(*values)` as a `Sentence` that remembers both arguments.
+
+    A noun that follows a count of 1 is made singular, in the text only.
+    """
+    text = template.format(*values)
+    if "1 " in text:
+        fields = zip(_FIELD.findall(template), values, strict=True)
+        text = agreeing(template, [field.format(value) for field, value in fields]).format(*values)
+    sentence = Sentence(text)
     sentence.template = template
     sentence.values = values
     return sentence

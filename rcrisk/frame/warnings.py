@@ -1,23 +1,19 @@
 """Warnings about how a frame was put together from its table, and about what may be missing."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import combinations
 from statistics import median_high
 
 from rcrisk.base.errors import listed
 from rcrisk.base.language import say
+from rcrisk.base.names import member_names
 from rcrisk.frame.frame import Frame
 from rcrisk.frame.pieces import SIDES, End, Piece
 from rcrisk.frame.short_columns import SHORT_COLUMN
 from rcrisk.frame.spans import IN_LINE_COSINE, SIGNIFICANT_COSINE, Span, cosine
 
 _MOST_NAMED = 12
-
-
-def _names(members: Iterable[Span | Piece]) -> str:
-    """Return the labels of `members` as one text, naming at most 12."""
-    return listed(dict.fromkeys(member.label for member in members), _MOST_NAMED)
 
 
 def _renamed(frame: Frame) -> Iterator[Piece]:
@@ -76,13 +72,13 @@ def _about_cantilevers(frame: Frame) -> Iterator[str]:
         yield say(
             "These beams are marked as cantilevers, but have a support at both ends, and are "
             "checked as ordinary beams: {}.",
-            _names(with_none),
+            member_names(with_none),
         )
     if with_two:
         yield say(
             "These beams are taken as cantilevers at both ends: {}. If one end rests on a girder, "
             "give that span a row of its own.",
-            _names(with_two),
+            member_names(with_two),
         )
 
 
@@ -93,7 +89,7 @@ def _about_names(frame: Frame) -> Iterator[str]:
     if placed and unplaced:
         yield say(
             "These members have no coordinates, so they meet only those that name their nodes: {}.",
-            _names(unplaced),
+            member_names(unplaced),
         )
     ends = {piece.node_at(side).key for piece in frame.pieces if piece.nodes for side in SIDES}
     shared = Counter(node.key for piece in frame.pieces for node in piece.via)
@@ -106,25 +102,29 @@ def _about_names(frame: Frame) -> Iterator[str]:
         yield say(
             "These members name a node under `via` that no other member has, and may lack a joint "
             "there: {}.",
-            _names(astray),
+            member_names(astray),
         )
 
 
 def frame_warnings(frame: Frame) -> Iterator[str]:
-    """Yield a sentence on each way in which the frame differs from its table, or was left open."""
-    joined = [span for span in frame.spans if len(span.pieces) > 1]
-    if joined:
+    """Yield a sentence on each way in which the frame differs from its table, or was left open.
+
+    The gravest come first.
+    """
+    short = list(_short_columns(frame))
+    if short:
         yield say(
-            "Members that continue in a straight line between joints are checked as one member: "
-            "{}.",
-            _names(joined),
+            "These columns are far shorter than their storey: {}. If an infill shortens one, give "
+            "its free_length. The code then asks for a much larger shear.",
+            member_names(short),
         )
+    joined = [span for span in frame.spans if len(span.pieces) > 1]
     curved = [span for span in joined if cosine(span.turn, 0.0) < IN_LINE_COSINE]
     if curved:
         yield say(
             "These beams are curved in plan, and are checked as straight beams of the same length, "
             "with no torsion: {}.",
-            _names(curved),
+            member_names(curved),
         )
     past_floors = [
         span
@@ -135,12 +135,12 @@ def frame_warnings(frame: Frame) -> Iterator[str]:
         yield say(
             "These columns pass a floor where no beam meets them, and are taken as free there: {}. "
             "If a slab holds one, give its thickness under head_slab.",
-            _names(past_floors),
+            member_names(past_floors),
         )
     if frame.within_joints:
         yield say(
             "These members lie within joints, and are checked as parts of those: {}.",
-            _names(frame.within_joints),
+            member_names(frame.within_joints),
         )
     if frame.assembly.stepped:
         yield say(
@@ -153,28 +153,21 @@ def frame_warnings(frame: Frame) -> Iterator[str]:
         yield say(
             "The length of these members is more than their coordinates leave between the faces of "
             "their joints, and the shorter is used: {}.",
-            _names(frame.shortened),
+            member_names(frame.shortened),
         )
     renamed = list(_renamed(frame))
     if renamed:
         yield say(
             "These members end in a joint but name another node, and are joined to it by their "
             "coordinates: {}.",
-            _names(renamed),
-        )
-    short = list(_short_columns(frame))
-    if short:
-        yield say(
-            "These columns are far shorter than their storey: {}. If an infill shortens one, give "
-            "its free_length. The code then asks for a much larger shear.",
-            _names(short),
+            member_names(renamed),
         )
     shortened = [span for span in frame.spans if span.short_lengths]
     if shortened:
         yield say(
             "Walls or landings hold these columns part way up, so they are checked as short "
             "columns in the planes of those: {}.",
-            _names(shortened),
+            member_names(shortened),
         )
     yield from _about_cantilevers(frame)
     yield from _about_names(frame)
@@ -182,4 +175,10 @@ def frame_warnings(frame: Frame) -> Iterator[str]:
         yield say(
             "Without coordinates, the table does not show which way some beams run against others. "
             "Where that matters to a column, a joint or a storey, the worse way is taken."
+        )
+    if joined:
+        yield say(
+            "Members that continue in a straight line between joints are checked as one member: "
+            "{}.",
+            member_names(joined),
         )

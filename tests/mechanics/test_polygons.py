@@ -210,7 +210,7 @@ def test_where_cages_overlap_the_first_holds():
     config |= {"load": {"axial": 2500, "angle": 200}}
     (found,) = findings(config)
     assert any(
-        "1 bars belong to two" in line for line in rcrisk.load(BEAM | config).member.warnings
+        "1 bar belongs to two" in line for line in rcrisk.load(BEAM | config).member.warnings
     )
 
     def curves(cage):

@@ -72,3 +72,8 @@ def test_a_stored_result_needs_no_guess(no_guessing, tmp_path):
     result.save(tmp_path, "tr")
     report = unescape((tmp_path / "report.html").read_text("utf-8"))
     assert "Şu satırlarda" in report and "in rows" not in report
+
+
+def test_a_count_of_one_is_singular_and_keeps_its_template():
+    sentence = say("The report has {} more rows.", 1)
+    assert messages_in(sentence) == {"The report has 1 more row.": [sentence.template, "1"]}

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
-from rcrisk.base.errors import listed
 from rcrisk.base.language import say
 from rcrisk.building.building import Building
 from rcrisk.building.check import BuildingCheck
 from rcrisk.building.findings import Finding, Situation, Trial
 from rcrisk.building.joint_hoops import HoopRule, JointHoops, column_under, joint_hoops
+from rcrisk.building.naming import owner_names
 from rcrisk.building.probabilities import demand_ratio
 from rcrisk.building.sections import LoadedSection
 from rcrisk.building.sway import Sway, column_sections, sways_of
@@ -36,7 +36,6 @@ from rcrisk.members.web import confines, joint_of, least_joint_stirrups, panel_o
 _FACING_COSINE = math.cos(math.radians(45.5))
 # The least distance in mm from a beam's axis to the side of its column that a check assumes.
 _LEAST_EDGE = 10.0
-_MOST_NAMED = 12  # the largest number of joints that one warning lists by name
 
 
 def analysed_column_shear(joint: Joint, axis: float) -> float | None:
@@ -409,36 +408,31 @@ def joint_warnings(building: Building, findings: Sequence[Finding]) -> Iterator[
     Findings of other checks are ignored. Each warning names some of its joints.
     """
     assumed, unchecked = [], []
-    by_warning: dict[str, list[str]] = {}
+    by_warning: dict[str, list[Joint]] = {}
     for finding in findings:
         for result in finding.results:
             check = result.code
             if not (isinstance(check, HoopedJointCheck) and isinstance(finding.owner, Joint)):
                 continue
-            name = say("over {}", finding.owner.columns[0].span.label)
             if check.hoops.is_assumed:
-                assumed.append(name)
+                assumed.append(finding.owner)
             elif check.hoop_rule is None:
-                unchecked.append(name)
+                unchecked.append(finding.owner)
             for warning in check.untested:
-                by_warning.setdefault(warning, []).append(name)
-
-    def names(joints: list[str]) -> str:
-        """Return the names of `joints` as one text, with each once."""
-        return listed(dict.fromkeys(joints), _MOST_NAMED)
+                by_warning.setdefault(warning, []).append(finding.owner)
 
     if assumed:
         yield say(
             "These joints are assumed to have the least hoops that TBDY 7.5.2.3 allows, and their "
             "hoops are not checked against the code: {}. Give joint_hoops in the row of the column "
             "under each, or - for none.",
-            names(assumed),
+            owner_names(assumed),
         )
     if unchecked:
         yield say(
             "rcrisk has no rule of {} for a joint's hoops, so they are not checked in: {}.",
             building.edition.name,
-            names(unchecked),
+            owner_names(unchecked),
         )
     for warning, joints in by_warning.items():
-        yield say("{}: {}", names(joints), warning)
+        yield say("{} Where: {}.", warning, owner_names(joints))

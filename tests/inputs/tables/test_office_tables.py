@@ -65,7 +65,7 @@ def test_hidden_rows_are_named_and_merged_cells_are_filled(tmp_path):
 
     result = schedule(edited(workbook(tmp_path, members=ROWS), hide_and_merge))
     assert moments(result, "sagging") == moments(schedule(written(tmp_path, CLEAN)), "sagging")
-    assert "hidden or filtered out in Excel, and are read like the others: 2." in said(result)
+    assert "hidden or filtered out in Excel, and is read like the others: 2." in said(result)
     assert "take the first cell's value: C3, F3." in said(result)
 
 
