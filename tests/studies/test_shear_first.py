@@ -104,7 +104,9 @@ def test_at_a_large_rotation_it_is_the_limit_state_of_a_column_in_shear():
         config = rcrisk.load(SHORT, changes)
         found = rcrisk.simulate(config, samples=2048).summary()["hinge"]["shear_first"]["demand"]
         block = {"limit_state": "column_shear", "clear_height": 2 * shear_span}
-        expected = rcrisk.estimate_reliability(rcrisk.load(config, {"reliability": block})).summary()
+        expected = rcrisk.estimate_reliability(
+            rcrisk.load(config, {"reliability": block})
+        ).summary()
         assert found == pytest.approx(expected["probability"], rel=0.05)
 
 
