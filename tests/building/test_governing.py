@@ -59,7 +59,8 @@ def test_a_walls_heaviest_load_governs_though_it_is_past_the_design_balance(tmp_
     def wall(*loads):
         cells = {"wall_height": 15000, "V_d": 350}
         rows = [row(WALL | cells, "W", "a", "b", case=f"N{load}", axial=load) for load in loads]
-        return checks(run(tmp_path, rows))["W", "1", "wall_shear"]
+        # The code's strength does not depend on the load, so only the demand changes.
+        return checks(run(tmp_path, rows, wall_shear_model="code"))["W", "1", "wall_shear"]
 
     lighter, heavier, both = wall(6000), wall(9000), wall(6000, 9000)
     assert heavier["V_e"] < lighter["V_e"] == both["V_e"]
@@ -109,10 +110,10 @@ def test_a_lone_tee_is_as_building_has_it_in_its_worse_sense(tmp_path, state):
 
 def test_hoops_with_fewer_legs_are_tried_though_more_confining_ones_failed(tmp_path):
     bars = {"top_bars": "3x25", "bottom_bars": "3x25", "side_bars": "2x25"}
-    cells = {"height": 450, "length": 1800, "hoop_spacing": 200, "axial": 1500}
+    cells = {"height": 450, "length": 2300, "hoop_spacing": 200, "axial": 1500}
     column = row(COLUMN | bars | cells, "C", None, None, concrete="C20", steel="B500C")
     config = {"code": "ec8_dch", "concrete": {"model": "mander"}}
-    options = {"samples": 2000, "target": {"probability": 0.05}}
+    options = {"samples": 2000}
     (proposal,) = run(tmp_path, [column], config, proposals=True, **options).summary()["proposals"]
     assert proposal["after"] == "Ø16/70 [2×2]"  # the 3×3 legs of Ø16/100 weigh 5 % more
     lighter = column | {"hoop_diameter": 16, "hoop_spacing": 80}

@@ -26,7 +26,9 @@ pytestmark = pytest.mark.xdist_group("building")
 
 
 def checked(table):
-    return rcrisk.check_building(table, proposals=False, samples=4000)
+    """The known probabilities of these joints and walls are with the code's strengths."""
+    config = {"building": {"joint_shear_model": "code", "wall_shear_model": "code"}}
+    return rcrisk.check_building(table, config, proposals=False, samples=4000)
 
 
 def rows_of(name):

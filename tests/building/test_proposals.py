@@ -14,6 +14,7 @@ from tests.building.frames import (
     COLUMN,
     HEAVY,
     WALL,
+    changed,
     checks,
     portal,
     row,
@@ -21,6 +22,7 @@ from tests.building.frames import (
     said,
     two_storeys,
 )
+from tests.helpers import FAULTS
 from tests.inputs.tables.test_reading import written
 
 pytestmark = pytest.mark.xdist_group("building")
@@ -105,6 +107,42 @@ def test_screening_changes_no_proposal(tmp_path, monkeypatch, options):
     assert screened == in_full
 
 
+@pytest.mark.parametrize("gravity_shear", [380, 440, 530, 550])
+def test_hoops_at_one_end_do_not_leave_the_other_just_short(tmp_path, gravity_shear):
+    """The right end's new hoops raise its M_p, and with it the shear at the left end."""
+    with (FAULTS / "proposal.csv").open(encoding="utf-8-sig") as file:
+        rows = changed(list(csv.DictReader(file)), "K1", "1", gravity_shear=gravity_shear)
+    result = run(tmp_path, rows, proposals=True, samples=2000)
+    assert ("K1", "1", "larger_section") not in proposals(result)
+    assert again(result, tmp_path)["K1", "1", "beam_shear"]["status"] == "ok"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("target", [0.01, 0.42, 0.45, 0.5, 0.6])
+def test_a_squat_column_gets_the_lightest_hoops_or_none_if_its_web_crushes(tmp_path, target):
+    """Every choice is tried here. Past some point, more hoops only raise the column's shear."""
+    column = row(COLUMN, "C", None, None, length=1500, hoop_spacing=100, axial=600)
+    options = {"target": {"probability": target}, "hoop_sizes": [8, 10, 12, 14]}
+    (found,) = proposals(run(tmp_path, [column], proposals=True, **options)).values()
+
+    def kg(size, spacing, vertical, horizontal):
+        return size**2 * (vertical + horizontal) * (350 - size) / spacing
+
+    choices = itertools.product((8, 10, 12, 14), range(50, 101, 10), (2, 3), (2, 3))
+    lightest = None
+    for size, spacing, *legs in sorted(choices, key=lambda hoops: (kg(*hoops), -hoops[1])):
+        if (350 - size) / (min(legs) - 1) > 25 * size:
+            continue
+        hoops = {"hoop_diameter": size, "hoop_spacing": spacing}
+        hoops |= {"legs_vertical": legs[0], "legs_horizontal": legs[1]}
+        (check,) = checks(run(tmp_path, [column | hoops], **options)).values()
+        if check["status"] == "ok":
+            lightest = f"Ø{size}/{spacing} [{legs[0]}×{legs[1]}]"
+            break
+    assert found["after"] == lightest
+    assert (lightest is None) == (target < 0.44)
+
+
 def test_the_configs_bars_stay_out_of_a_revised_column_that_had_a_total(tmp_path):
     config = {"section": {"bars": {"top": "3x20", "top_second": "2x20", "bottom": "3x20"}}}
     total = {"top_bars": None, "bottom_bars": None, "side_bars": None, "total_bars": "8x16"}
@@ -117,7 +155,7 @@ def test_the_configs_bars_stay_out_of_a_revised_column_that_had_a_total(tmp_path
 def test_proposed_legs_are_as_close_as_tbdy_asks(tmp_path):
     bars = {"top_bars": "5x20", "bottom_bars": "5x20", "side_bars": "3x20"}
     column = row(COLUMN | bars, "C", None, None, width=600, height=600, hoop_diameter=10)
-    result = run(tmp_path, [column], proposals=True)
+    result = run(tmp_path, [column | {"length": 2800}], proposals=True)
     size, *legs = map(
         int, re.findall(r"(?<![/\d])\d+", proposals(result)["C", "1", "hoops"]["after"])
     )
@@ -206,7 +244,7 @@ def test_a_joint_that_needs_many_times_its_strength(tmp_path):
 
 
 def test_a_walls_horizontal_bars(tmp_path):
-    rows = [row(WALL, "W", "a", "b", wall_height=15000, V_d=800)]
+    rows = [row(WALL, "W", "a", "b", wall_height=15000, V_d=400)]
     result = run(tmp_path, rows, proposals=True)
     (own,), (after,) = proposals(result).values(), again(result, tmp_path).values()
     size, spacing = map(int, own["after"][1:].split("/"))

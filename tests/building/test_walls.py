@@ -46,9 +46,11 @@ def by_storey(result):
 def test_each_load_case_keeps_its_own_moment_and_shear(tmp_path):
     cases = {"A": {"M_d": 2500, "V_d": 640}, "B": {"M_d": 3800, "V_d": 650}}
     rows = [row(TALL, "W", "a", "b", case=case, **own) for case, own in cases.items()]
-    both, alone = only(run(tmp_path, rows)), only(run(tmp_path, rows[:1]))
+    both, alone, other = (
+        only(run(tmp_path, own, wall_shear_model="code")) for own in (rows, rows[:1], rows[1:])
+    )
     assert both == alone and both["V_e"] == pytest.approx(1.5 * 1.25 * both["M_r_over_M_d"] * 640)
-    assert both["probability"] > 5 * only(run(tmp_path, rows[1:]))["probability"]
+    assert both["probability"] > 5 * other["probability"]
 
     def above(**shears):
         more = [row(WALL, "W", "c", "d", "2", M_d=None, case=c, V_d=V) for c, V in shears.items()]
@@ -229,7 +231,7 @@ def test_a_wall_by_aci_has_its_strength_in_tension_and_its_lower_phi(tmp_path):
 
 
 def test_bars_too_far_apart_fail_the_code_and_are_brought_closer(tmp_path):
-    rows = [row(TALL, "W", "a", "b", horizontal_bars="16/500", V_d=250)]
+    rows = [row(TALL, "W", "a", "b", horizontal_bars="16/500", V_d=150)]
     result = run(tmp_path, rows, proposals=True)
     assert only(result)["status"] == "fails_code"
     assert "allows 250 mm" in said(result) and "7.6.6.2 is not checked" in said(result)

@@ -15,7 +15,8 @@ work for the solver:
 - Only then is the choice checked on all the samples, in each situation until one fails.
 
 Hoops do not raise the shear at which a web crushes, so more of them can make a member worse. A
-choice whose M_p is too much for any stirrups rules out those that confine more still.
+choice whose M_p is too much for any stirrups rules out those of its diameter that confine more
+still. Thicker hoops are tried even so, since they move the bars inwards and may lower M_p.
 
 The hoops that are proposed have always passed that last check in every situation.
 """
@@ -143,7 +144,7 @@ class _LeastStirrups:
             if not self._holds_for(failed, hoops):
                 continue
             if too_few is None:
-                if hoops.spacing <= failed.spacing and hoops.diameter >= failed.diameter:
+                if hoops.spacing <= failed.spacing and hoops.diameter == failed.diameter:
                     return False
             elif not too_few.are_nearly_provided_by(hoops):
                 return False
@@ -228,14 +229,13 @@ def _cure_ends(building: Building, check: HingeZoneCheck, span: Span, group: _En
 
     members = [sections.member(end) for end in group.ends]
     choices = hoop_choices(building, span, members)
+    if not choices:
+        return
     most = 0.0
     for hoops in choices:
         most = max(most, hoops.stirrups(along_width=False), hoops.stirrups(along_width=True))
-    too_few = _too_few_stirrups(present, most, _is_enough)
-    if too_few is None:
-        return
     least = _LeastStirrups(members[0])
-    least.learn(HoopSet.of(members[0]), too_few)
+    least.learn(HoopSet.of(members[0]), _too_few_stirrups(present, most, _is_enough))
 
     count = building.samples.count
     screened_count = min(max(round(_SCREENED_SHARE * count), _FEWEST_SCREENED), count)
