@@ -100,7 +100,9 @@ def test_a_cores_probability_by_hand_from_the_whole_sections_moment(tmp_path):
         config = {"section": section, "materials": "C30/S420", "member": "wall"}
         M_p = rcrisk.analyse_section(config | {"load": {"axial": 3000, "angle": angle}}).summary()
         M_p = M_p["M_p"]
-        lever_arm, web_area, thickness = (10, 2 * 250 * 2400, 250) if axis else (5000 / 450, 6e5, 200)
+        lever_arm, web_area, thickness = (
+            (10, 2 * 250 * 2400, 250) if axis else (5000 / 450, 6e5, 200)
+        )
         real = web_area * (0.65 * 0.35 * 30**0.5 + 2 * math.pi * 25 / (200 * thickness) * 420) / 1e3
         expected = ndtr(math.log(1.5 * M_p / lever_arm / real) / sigma + sigma / 2)
         assert found["1", axis, sense]["probability"] == pytest.approx(expected, rel=0.01)

@@ -104,22 +104,25 @@ def larger_column(building: Building, present: Sequence[PanelShear]) -> LargerCo
     size = size_of(present[0])
     longest = _MOST_GROWTH * max(size)
     most_oblong = max(_MOST_OBLONG, max(size) / min(size))
+    failing = None
     while max(size) <= longest:
         try:
-            shears = _at_size(building, loads, hoops, size)
+            if failing:  # the sway that failed last is likeliest to fail again, and is tried alone
+                failing = _first_failing(building, _at_size(building, [failing.load], hoops, size))
+            if not failing:
+                shears = _at_size(building, loads, hoops, size)
+                failing = _first_failing(building, shears)
         except KeyProblem:  # the section cannot be built at this size
             return None
-        failing = _first_failing(building, shears)
-        if failing is None:
-            finding = finding_of(building, loads[0].sway.joint, shears)
-            if finding.status(building.target) == "ok":
-                return LargerColumn(size=size, hoops=shears[0].code.hoops, finding=finding)
-            # It misses on its own samples, or a beam's axis is still outside it. Neither shows
-            # which side is short, so the column grows towards a square.
-            size = _grown(shears[0], most_oblong=1.0)
-        else:
+        if failing:
             size = _grown(failing, most_oblong)
-            loads.sort(key=lambda load: load is not failing.load)  # it is likeliest to fail again
+            continue
+        finding = finding_of(building, loads[0].sway.joint, shears)
+        if finding.status(building.target) == "ok":
+            return LargerColumn(size=size, hoops=shears[0].code.hoops, finding=finding)
+        # It misses on its own samples, or a beam's axis is still outside it. Neither shows which
+        # side is short, so the column grows towards a square.
+        size = _grown(shears[0], most_oblong=1.0)
     return None
 
 

@@ -50,7 +50,10 @@ def joint_hoop_choices(building: Building, shears: Sequence[PanelShear]) -> list
         legs_horizontal=fewest_legs,
     )
     top, bottom, side = cage.gaps
-    stirrups_now = {(shear.is_along_width, shear.drawn.stirrups) for shear in shears}
+    stirrups_now = {False: 0.0, True: 0.0}  # by whether the sway is along the column's width
+    for shear in shears:
+        way = shear.is_along_width
+        stirrups_now[way] = max(stirrups_now[way], shear.drawn.stirrups - 1e-9)
     choices = []
     for sizes in product(
         hoop_sizes_from(building, least.diameter),
@@ -59,8 +62,9 @@ def joint_hoop_choices(building: Building, shears: Sequence[PanelShear]) -> list
         leg_counts(least.legs_horizontal, side),
     ):
         hoops = HoopSet(*sizes)
-        is_no_less = all(hoops.stirrups(way) >= now - 1e-9 for way, now in stirrups_now)
-        if is_no_less and all(rule.is_met_by(hoops) for rule in rules):
+        if hoops.stirrups(False) < stirrups_now[False] or hoops.stirrups(True) < stirrups_now[True]:
+            continue
+        if all(rule.is_met_by(hoops) for rule in rules):
             choices.append(hoops)
     # Among choices of equal mass, the wider spacing comes first, since it is easier to build.
     return sorted(
