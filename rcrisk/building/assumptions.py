@@ -4,13 +4,14 @@ V_E is a member's shear from the earthquake alone, and V_d that from gravity and
 together, both from the designer's analysis. V_e is the code's design shear.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
-from rcrisk.base.errors import listed
 from rcrisk.base.language import say
+from rcrisk.base.names import Remark, grouped_warnings
 from rcrisk.building.building import Building
-from rcrisk.building.checks.joint_shear import analysed_column_shear
+from rcrisk.building.checks.joint_shear import analysed_column_shear, joint_warnings
 from rcrisk.building.findings import Finding
+from rcrisk.building.naming import owner_names
 from rcrisk.checks import wall_shear
 from rcrisk.checks.hinge_shear import HingeCheck
 from rcrisk.checks.joint_shear import JointCheck
@@ -18,36 +19,17 @@ from rcrisk.checks.wall_shear import WallCheck
 from rcrisk.frame.pieces import SIDES
 from rcrisk.frame.spans import Joint, Span
 from rcrisk.frame.warnings import frame_warnings
-from rcrisk.members.web import web_of
 
-_MOST_NAMED = 12  # the largest number of members that one warning lists by name
 # A V_E below this fraction of the shear from the code's end moments is suspect. It may come from an
 # earthquake at right angles to the member.
 _SMALL_V_E = 0.1
 
 
-def _names(owners: Iterable[Span | Joint]) -> str:
-    """Return the labels of the spans or joints in `owners` as one text, naming at most 12."""
-    return listed(dict.fromkeys(owner.label for owner in owners), _MOST_NAMED)
-
-
-def _is_squat(building: Building, span: Span) -> bool:
-    """Return whether the beam or column `span` is so short that its web may crush in shear.
-
-    That is so if half its clear length is under twice its depth, which for a column is the larger
-    side. The result is always False unless the shear model is Biskinis's, which omits crushing.
-    """
-    end = span.ends[0] if span.ends[0].section else span.ends[1]
-    web = web_of(building.sections.member(end))
-    depth = max(web.h, web.b_w) if span.kind == "column" else web.h
-    return building.options.is_squat(depth, (span.free_length() or span.length) / 2)
-
-
 def _about_spans(building: Building, spans: Sequence[Span]) -> Iterator[str]:
-    """Yield the warnings about the supports, loads and proportions assumed for `spans`.
+    """Yield the warnings about the supports and loads that are assumed for `spans`.
 
-    They cover beams with an unsupported end, gravity shears taken from `gravity_load`,
-    squat members, and members with no V_E to cap their design shear.
+    They cover beams with an unsupported end, gravity shears taken from `gravity_load`, and members
+    with no V_E to cap their design shear.
     """
     beams = [span for span in spans if span.kind == "beam"]
     unsupported_beams = [beam for beam in beams if beam.unexplained_sides]
@@ -56,26 +38,26 @@ def _about_spans(building: Building, spans: Sequence[Span]) -> Iterator[str]:
             "One end of these beams meets no column or wall: {}. That end is assumed to hinge, "
             "which is on the safe side for the beams' joints and columns. Mark cantilevers in "
             "`pinned`.",
-            _names(unsupported_beams),
+            owner_names(unsupported_beams),
         )
-    blank = sum(any(end.piece.forces.gravity_shear is None for end in beam.ends) for beam in beams)
+    blank = [
+        beam for beam in beams if any(end.piece.forces.gravity_shear is None for end in beam.ends)
+    ]
     load = building.options.gravity_load
     if blank and load is not None:
         yield say(
-            "{} beams have no gravity_shear, so it is computed from a load of {:g} kN/m.",
-            blank,
+            "These beams have no gravity_shear, so it is computed from a load of {:g} kN/m: {}.",
             load,
+            owner_names(blank),
         )
-    squat = [span for span in spans if span.kind != "wall" and _is_squat(building, span)]
-    if squat:
-        yield building.options.squat_warning(_names(squat))
 
     beam_rules = building.edition.beam_shear
     if beam_rules and "V_E" in beam_rules.optional_inputs:
-        uncapped = sum(_least_V_E(building, span) is None for span in spans)
+        uncapped = [span for span in spans if _least_V_E(building, span) is None]
         if uncapped:
             yield say(
-                "{} members have no V_E, so the code's V_e is not capped by the analysis.", uncapped
+                "These members have no V_E, so the code's V_e is not capped by the analysis: {}.",
+                owner_names(uncapped),
             )
 
 
@@ -114,7 +96,7 @@ def _about_the_table(spans: Sequence[Span]) -> Iterator[str]:
         yield say(
             "These members have no storey, and count as one storey: {}. Fill in storey: storey "
             "mechanisms and the materials' correlations need it.",
-            _names(unnamed),
+            owner_names(unnamed),
         )
     columns = [span for span in spans if span.kind == "column" and not span.missing]
     with_one_load = [column for column in columns if _has_one_axial_load(column)]
@@ -122,7 +104,7 @@ def _about_the_table(spans: Sequence[Span]) -> Iterator[str]:
         yield say(
             "These columns have only one axial load: {}. Give each column its smallest and its "
             "largest load with the earthquake, in a row for each case.",
-            _names(with_one_load),
+            owner_names(with_one_load),
         )
 
 
@@ -165,7 +147,7 @@ def _about_the_shears(building: Building, findings: Sequence[Finding]) -> Iterat
         yield say(
             "V_E is under a tenth of the hinges' shear, and governs the code's V_e, in: {}. Check "
             "that V_E covers the earthquakes in both directions.",
-            _names(small),
+            owner_names(small),
         )
     relieved = [
         finding.owner for finding in findings if _passes_by_assumed_V_column(building, finding)
@@ -175,7 +157,7 @@ def _about_the_shears(building: Building, findings: Sequence[Finding]) -> Iterat
             "These joints pass the code only because of their column's shear, which is taken from "
             "the beams' moments: {}. The code takes the shear from the analysis, which is usually "
             "less. Give V_d.",
-            _names(relieved),
+            owner_names(relieved),
         )
 
 
@@ -186,7 +168,7 @@ def _about_walls(findings: Sequence[Finding]) -> Iterator[str]:
     and a lever arm M_d / V_d well above the given `wall_height`. Every finding must have results.
     """
     squat, strong, too_low = [], [], []
-    by_code_warning: dict[str, list[Span]] = {}
+    about_inputs = []
     for finding in findings:
         wall = finding.owner
         check = finding.likeliest.code
@@ -195,7 +177,7 @@ def _about_walls(findings: Sequence[Finding]) -> Iterator[str]:
         if check.slenderness <= wall_shear.SQUAT_ASPECT_RATIO:
             squat.append(wall)
         for warning in check.input_warnings:
-            by_code_warning.setdefault(warning, []).append(wall)
+            about_inputs.append(Remark(name=wall.name, storey=wall.storey, sentence=warning))
         if check.M_r_over_M_d > wall_shear.SELDOM_YIELDS:
             strong.append(wall)
         is_above = wall_shear.acts_above_the_top(
@@ -208,34 +190,23 @@ def _about_walls(findings: Sequence[Finding]) -> Iterator[str]:
         yield say(
             "These walls are assumed to be at most twice as tall as they are long: {}. If a wall "
             "continues upwards under another name, give its wall_height.",
-            _names(squat),
+            owner_names(squat),
         )
-    for warning, walls in by_code_warning.items():
-        yield say("{}: {}", _names(walls), warning)
+    yield from grouped_warnings(about_inputs)
     if strong:
         yield say(
             "At the base of these walls M_r is over {:g} times M_d, so the base may never yield: "
             "{}. The probability assumes that the base yields.",
             wall_shear.SELDOM_YIELDS,
-            _names(strong),
+            owner_names(strong),
         )
     if too_low:
         warning = say("M_d / V_d is more than the wall's height: check their units.")
-        yield say("{}: {}", _names(too_low), warning)
+        yield say("{} Where: {}.", warning, owner_names(too_low))
 
 
-def assumptions(building: Building, findings: Sequence[Finding]) -> Iterator[str]:
-    """Yield every warning about the assumptions and questionable inputs behind `findings`.
-
-    Each warning is a text for the user, which names or counts the members concerned. Findings that
-    have no results are ignored.
-    """
-    findings = [finding for finding in findings if finding.results]
-    owners = dict.fromkeys(finding.owner for finding in findings)
-    spans = [owner for owner in owners if isinstance(owner, Span)]
-    yield from frame_warnings(building.frame)
-    yield from _about_spans(building, spans)
-
+def _about_the_joints(building: Building, findings: Sequence[Finding]) -> Iterator[str]:
+    """Yield a warning if a joint in `findings` may be of weaker concrete than it is taken to be."""
     of_weaker_concrete = []
     for finding in findings:
         joint = finding.owner
@@ -247,17 +218,42 @@ def assumptions(building: Building, findings: Sequence[Finding]) -> Iterator[str
             "These joints are assumed to be of their column's concrete, although their beams' "
             "concrete is weaker: {}. If a joint is cast with the floor, its strength is "
             "overestimated.",
-            _names(of_weaker_concrete),
+            owner_names(of_weaker_concrete),
         )
 
-    yield from _about_the_table(spans)
-    yield from _about_the_shears(building, findings)
-    yield from _about_walls(findings)
 
-    unsolved = [finding for finding in findings if finding.unsolved]
+def _spans_of(findings: Sequence[Finding]) -> list[Span]:
+    """Return each beam, column and storey of a wall for which one of `findings` has results."""
+    owners = dict.fromkeys(finding.owner for finding in findings if finding.results)
+    return [owner for owner in owners if isinstance(owner, Span)]
+
+
+def unsolved_warnings(findings: Sequence[Finding]) -> Iterator[str]:
+    """Yield a warning if any of `findings` has samples that the solver could not solve."""
+    unsolved = [finding for finding in findings if finding.results and finding.unsolved]
     if unsolved:
         yield say(
             "Up to {} samples were not solved, and count as failures, in: {}.",
             max(finding.unsolved for finding in unsolved),
-            _names(finding.owner for finding in unsolved),
+            owner_names(finding.owner for finding in unsolved),
         )
+
+
+def grave_assumptions(building: Building, findings: Sequence[Finding]) -> Iterator[str]:
+    """Yield the warnings about inputs and assumptions that may make `findings` look too safe.
+
+    Each names the members concerned. Findings that have no results are ignored.
+    """
+    findings = [finding for finding in findings if finding.results]
+    spans = _spans_of(findings)
+    yield from _about_the_shears(building, findings)
+    yield from _about_the_table(spans)
+    yield from _about_the_joints(building, findings)
+    yield from joint_warnings(building, findings)
+    yield from _about_walls(findings)
+
+
+def other_assumptions(building: Building, findings: Sequence[Finding]) -> Iterator[str]:
+    """Yield the warnings on how the frame was put together, and on the loads that were assumed."""
+    yield from frame_warnings(building.frame)
+    yield from _about_spans(building, _spans_of(findings))

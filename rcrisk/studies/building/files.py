@@ -25,8 +25,10 @@ def _proposal_row(proposal: Proposal) -> Json:
     row = {key: value for key, value in proposal.items() if not isinstance(value, list)}
     row["probability_before"] = max(cure["before"] for cure in proposal["cures"])
     row["probability_after"] = max(cure["after"] for cure in proposal["cures"])
-    if not proposal["after"]:  # a larger section is not solved, so neither of these is known
-        row["probability_after"] = row["added_steel"] = None
+    if not proposal["after"]:  # no size is known for the larger section
+        row["probability_after"] = None
+    if proposal["change"] == "larger_section":
+        row["added_steel"] = None
     return row
 
 
@@ -50,6 +52,25 @@ def _storey_rows(summary: BuildingSummary) -> list[Json]:
     for name, outcome in (("as it is", summary["building"]), ("revised", summary["revised"])):
         if outcome:
             rows += [{"building": name, **storey} for storey in outcome["storeys"]]
+    return rows
+
+
+def _rule_rows(summary: BuildingSummary) -> list[Json]:
+    """Return the rows of the sheet "detailing": each member's breaches, as drawn and as revised."""
+    rows: list[Json] = []
+    for name, outcome in (("as it is", summary["building"]), ("revised", summary["revised"])):
+        for rule in outcome["broken_rules"] if outcome else []:
+            for member in rule["members"]:
+                rows.append(
+                    {
+                        "building": name,
+                        "name": member["name"],
+                        "storey": member["storey"],
+                        "member": member["member"],
+                        "row": member["row"],
+                        "broken rule": " ".join(member["findings"]),
+                    }
+                )
     return rows
 
 
@@ -77,9 +98,10 @@ def files_of(
         Sheet("proposals", proposals, rounded=True),
         Sheet("effects", _effect_rows(summary["proposals"]), rounded=True),
         Sheet("checks", checks, rounded=True),
-        Sheet("directions and senses", sways, rounded=True),
+        Sheet("directions and senses", list(map(_flat, sways)), rounded=True),
         Sheet("storeys", _storey_rows(summary), rounded=True),
         Sheet("not checked", list(map(_flat, summary["not_checked"])), rounded=True),
+        Sheet("detailing", _rule_rows(summary)),
         Sheet("clauses", _clause_rows(summary)),
         *as_read,
     ]

@@ -130,9 +130,11 @@ def _draw_names(axes: Axes, plan: Plan, colouring: _Colouring, mm_per_inch: floa
     first. `mm_per_inch` is the plan's scale on the page.
     """
     taken: list[_LabelBox] = []
+    # A flanged wall has a line for each of its legs, and is named at one of them.
+    walls = {(wall["name"], *wall["checks"]): wall for wall in plan["walls"]}
     for items, (rightwards, upwards) in (
         (plan["columns"], _COLUMN_LABEL_OFFSET),
-        (plan["beams"] + plan["walls"], _BEAM_LABEL_OFFSET),
+        ([*plan["beams"], *walls.values()], _BEAM_LABEL_OFFSET),
     ):
         for item in sorted(items, key=colouring.urgency, reverse=True):
             x = sum(item["x"]) / len(item["x"])
@@ -215,6 +217,8 @@ def plan_figures(plans: Sequence[Plan], checks: Sequence[Json], target: float) -
     note = say(
         "Lines are beams and walls, squares the columns under this floor, and discs the joints."
     )
+    if any(plan["secondary"] for plan in plans):
+        note += " " + say("Thin lines are beams that sway does not bend.")
     figures = []
     for number, plan in enumerate(plans, 1):
         title = say("Storey {}", plan["storey"]) if plan["storey"] else say("Plan")

@@ -7,11 +7,12 @@ from rcrisk.base.language import say, translate_stored
 from rcrisk.reporting.page import Formula, Link, Sheet, SheetPart, SheetSection, Table, fixed
 from rcrisk.reporting.parts.as_read import section_lines
 from rcrisk.reporting.summaries.common import Json
+from rcrisk.studies.building.names import check_name, names_of
 from rcrisk.studies.building.sheets import tables
 from rcrisk.studies.building.sheets.glossary import meaning_of
 from rcrisk.studies.building.sheets.stored import StoredSheet, StoredSheets
 from rcrisk.studies.building.summary import BuildingSummary
-from rcrisk.studies.building.verdict import check_name, names_of, sampled_chance
+from rcrisk.studies.building.wording import sampled_chance
 
 
 def check_anchor(index: int) -> str:
