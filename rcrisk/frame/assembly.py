@@ -87,7 +87,11 @@ class Assembly:
         self._supports: dict[BeamSolid, list[_Support]] = defaultdict(list)
 
         columns = [Upright(piece) for piece in pieces if piece.kind == "column"]
-        walls = [Upright(piece) for piece in pieces if piece.kind == "wall"]
+        self._wall_of: dict[Piece, Piece] = {}  # a flanged wall is a solid for each of its legs
+        for piece in pieces:
+            if piece.kind == "wall":
+                self._wall_of |= dict.fromkeys(piece.straight_parts, piece)
+        walls = [Upright(part) for part in self._wall_of]
         beams = [BeamSolid(piece) for piece in pieces if piece.kind == "beam"]
         self.base_level = min((upright.foot.z for upright in columns + walls), default=0.0)
         self._walls = _indexed(walls)
@@ -111,7 +115,7 @@ class Assembly:
         for wall in self._walls.near(point, point._replace(z=point.z + below_foot)):
             is_level = wall.foot.z - below_foot < point.z < wall.head.z + POINT_TOLERANCE
             if is_level and wall.covers(point):
-                walls.append(wall.piece)
+                walls.append(self._wall_of[wall.piece])
         return walls
 
     def walls_beside(self, column: Upright) -> list[Upright]:

@@ -395,10 +395,12 @@ class Joint:
         """Return whether a wall stops the joint from rotating in sway along `axis`, in degrees.
 
         A wall does so if it meets the joint and lies within about 75 degrees of `axis`, or if its
-        direction is not known.
+        direction is not known. A flanged wall does so in every direction.
         """
         return any(
-            wall.heading is None or abs(cosine(wall.heading, axis)) >= SIGNIFICANT_COSINE
+            wall.heading is None
+            or wall.first_piece.legs
+            or abs(cosine(wall.heading, axis)) >= SIGNIFICANT_COSINE
             for wall in self.walls
         )
 
