@@ -9,8 +9,9 @@ from collections.abc import Iterator, Sequence
 from rcrisk.base.language import say
 from rcrisk.base.names import Remark, grouped_warnings
 from rcrisk.building.building import Building
-from rcrisk.building.checks.joint_shear import analysed_column_shear, joint_warnings
+from rcrisk.building.checks.joint_shear import joint_warnings
 from rcrisk.building.findings import Finding
+from rcrisk.building.joint_panels import analysed_column_shear
 from rcrisk.building.naming import owner_names
 from rcrisk.checks import wall_shear
 from rcrisk.checks.hinge_shear import HingeCheck

@@ -5,7 +5,7 @@ hoops than the code's minimum, and more hoops will not help one whose concrete c
 """
 
 from rcrisk.base.language import say
-from rcrisk.building.checks.joint_shear import HoopedJointCheck
+from rcrisk.building.joint_panels import HoopedJointCheck
 from rcrisk.checks.code_check import CodeCheck, CodeCheckInShear
 from rcrisk.checks.strong_column import StrongColumnCheck
 from rcrisk.checks.wall_shear import WallCheck

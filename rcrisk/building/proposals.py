@@ -7,7 +7,7 @@ from typing import NamedTuple
 from rcrisk.building.building import Building
 from rcrisk.building.check import neighbourhood
 from rcrisk.building.checking import Checker, Subject
-from rcrisk.building.checks.joint_shear import JointShear, panel_shear, panel_shears
+from rcrisk.building.checks.joint_shear import JointShear
 from rcrisk.building.checks.strong_column import StrongColumn
 from rcrisk.building.checks.wall_shear import WallShear
 from rcrisk.building.cures.choices import Steel
@@ -19,6 +19,7 @@ from rcrisk.building.cures.wall_bars import wall_steel
 from rcrisk.building.findings import Finding
 from rcrisk.building.hinge_zones import HingeZoneCheck
 from rcrisk.building.joint_hoops import column_under, drawn_joint_hoops, joint_hoops
+from rcrisk.building.joint_panels import panel_shear, panel_shears
 from rcrisk.building.revising import spans_by_piece
 from rcrisk.building.sections import NO_CHANGE, ColumnSize
 from rcrisk.frame.pieces import Piece

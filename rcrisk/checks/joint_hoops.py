@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from rcrisk.base.arrays import minimum
 from rcrisk.base.language import say
 from rcrisk.codes.capacity_rules import JointShearRules
 from rcrisk.codes.detailing import LIMIT_TOLERANCE, JointHoopLimits
@@ -32,7 +33,7 @@ class HoopRule(NamedTuple):
         width, height = self.core_width - hoops.diameter, self.core_height - hoops.diameter
         if hoops.is_circular:
             return 4 * hoops.area_per_length / width
-        return min(
+        return minimum(
             hoops.stirrups(along_width=False) / width, hoops.stirrups(along_width=True) / height
         )
 

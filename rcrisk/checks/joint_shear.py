@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from rcrisk.base.arrays import Real
 from rcrisk.base.language import say
+from rcrisk.base.working import step
 from rcrisk.checks.code_check import CodeCheckInShear
 from rcrisk.codes import joint_strength
 from rcrisk.codes.capacity_rules import NO_SAFETY_FACTORS, JointShearRules
@@ -107,6 +108,6 @@ def code_check(
     `yield_force` is (A_s1 + A_s2) f_yk of the beams' tension bars, and `V_column` is the column's
     shear, both in kN. The factor on the bars' stress comes from `rules`, such as TBDY's 1.25.
     """
-    V_r = rules.strength(panel)
-    V_e = rules.bar_stress_factor() * yield_force - V_column
+    V_e = step("V_e", rules.bar_stress_factor() * yield_force - V_column)
+    V_r = step("V_r", rules.strength(panel))
     return JointCheck(shear=ShearCheck(V_e=V_e, V_r=V_r, V_max=V_r), V_column=V_column)

@@ -108,27 +108,6 @@ class ShearModel(Block):
             self.shear_model_factor = self.shear_model_factor or JCSS_FACTOR
         return self
 
-    def is_squat(self, depth: float, shear_span: float) -> bool:
-        """Return whether a member is too short for Biskinis's formula, which omits web crushing.
-
-        That is so if `shear_span` is under twice the section's `depth`, both in mm. With the code's
-        shear model the result is always False.
-        """
-        return (
-            self.shear_model == "biskinis" and shear_span < biskinis.SQUAT_SHEAR_SPAN_RATIO * depth
-        )
-
-    def squat_warning(self, names: str) -> str:
-        """Return the warning that the webs of short members may crush.
-
-        `names` lists those members, or their config keys, as one text.
-        """
-        return say(
-            "The shear span is under twice the depth in: {}. The web may then crush, which "
-            "Biskinis's formula does not cover and hoops do not prevent.",
-            names,
-        )
-
     def model_warnings(self) -> Iterator[str]:
         """Yield a warning if the model factor or the ductility does not suit the shear model."""
         has_measured_factor = self.shear_model_factor == MEASURED_FACTOR

@@ -16,7 +16,10 @@ top. The half was read in TBDY's figure, and the rest is from memory.
 from collections.abc import Sequence
 from typing import NamedTuple
 
-_KNEE = 1 / 3  # the share of the wall's height at which the straight line starts
+from rcrisk.base.arrays import maximum, minimum
+from rcrisk.base.working import step
+
+_HEIGHT_OVER_KNEE = 3  # the wall's height divided by that at which the straight line starts
 _SHARE_AT_THE_TOP = 0.5  # of the shear at the base
 _SAME_LEVEL = 5.0  # mm; levels that are this close count as one
 
@@ -40,19 +43,35 @@ def _shear_at(level: float, storeys: Sequence[StoreyShear]) -> float:
     return max(storey.shear for storey in at_level or begun)
 
 
-def least_shear(
+class Envelope(NamedTuple):
+    """The envelope's straight line, where it bounds the shear in one storey of a wall."""
+
+    foot: float  # mm, the level of that storey's foot above the base
+    wall_height: float  # mm
+    V_base: float  # kN, the shear at the base
+    V_knee: float  # kN, the shear at a third of the height
+
+    @property
+    def shear(self) -> float:
+        """The line's largest value within the storey in kN, which is never under V_base / 2."""
+        knee = self.wall_height / _HEIGHT_OVER_KNEE
+        V_top = _SHARE_AT_THE_TOP * self.V_base
+        way_up = minimum(maximum(self.foot - knee, 0.0) / (self.wall_height - knee), 1.0)
+        way_up = step("k_up", way_up)
+        return step("V_env", maximum(self.V_knee + way_up * (V_top - self.V_knee), V_top))
+
+
+def envelope_of(
     *, foot: float, top: float, wall_height: float, V_base: float, storeys: Sequence[StoreyShear]
-) -> float:
-    """Return the largest value in kN of the envelope's straight line within one storey of a wall.
+) -> Envelope | None:
+    """Return the envelope in one storey of a wall, or None if that is wholly in the lowest third.
 
     `foot` and `top` are that storey's levels above the base, in mm. `V_base` is the shear at the
-    base, and `storeys` has the shears from the base up. The result is never under V_base / 2,
-    except that it is 0 for a storey that lies wholly within the lowest third of `wall_height`.
+    base, and `storeys` has the shears from the base up.
     """
-    knee = _KNEE * wall_height
+    knee = wall_height / _HEIGHT_OVER_KNEE
     if top <= knee + _SAME_LEVEL:
-        return 0.0
-    V_knee = _shear_at(knee, storeys)
-    V_top = _SHARE_AT_THE_TOP * V_base
-    way_up = min(max(foot - knee, 0.0) / (wall_height - knee), 1.0)
-    return max(V_knee + way_up * (V_top - V_knee), V_top)
+        return None
+    return Envelope(
+        foot=foot, wall_height=wall_height, V_base=V_base, V_knee=_shear_at(knee, storeys)
+    )

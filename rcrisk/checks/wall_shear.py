@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rcrisk.base.arrays import Real, minimum
+from rcrisk.base.arrays import Real, maximum, minimum
 from rcrisk.base.language import say
+from rcrisk.base.working import step
 from rcrisk.checks.code_check import CodeCheckInShear
 from rcrisk.codes import wall_strength
 from rcrisk.codes.capacity_rules import NO_SAFETY_FACTORS, WallShearRules
@@ -188,6 +189,34 @@ def _spacing_warning(rules: WallShearRules, bars: Group) -> str | None:
     )
 
 
+def shear_check(
+    rules: WallShearRules,
+    web: WallWeb,
+    *,
+    base: WallBase,
+    system: WallSystem,
+    M_d: float,
+    analysis: AnalysedShears,
+    least_V_e: float,
+) -> tuple[ShearCheck, WallWeb]:
+    """Return the forces and the strengths of `code_check`, which says what the arguments are."""
+    V_e = base.design_shear(rules, system, analysis)
+    V_e = step("V_e", maximum(V_e, least_V_e) if least_V_e else V_e)
+    web = web._replace(
+        shear_ratio=step("α_s,code", 1e3 * M_d / (V_e * web.l_w)),
+        shear_at_M_r=base.M_r / base.M_d * analysis.combined,
+    )
+    strengths = rules.strengths(web, float(system.coupled))
+    shear = ShearCheck(
+        V_e=V_e,
+        V_r=step("V_r", strengths.V_r),
+        V_max=step("V_max", strengths.V_max),
+        stirrups_needed=rules.least_horizontal_ratio * web.b_w,
+        stirrups_provided=web.rho_h * web.b_w,
+    )
+    return shear, web
+
+
 def code_check(
     rules: WallShearRules,
     web: WallWeb,
@@ -206,18 +235,8 @@ def code_check(
     M_r / M_d amplifies the design shear V_e. `least_V_e` is the code's envelope in this storey, in
     kN. The web is returned with its `shear_ratio` and its `shear_at_M_r` filled in.
     """
-    M_r_over_M_d = base.M_r / base.M_d
-    V_e = max(base.design_shear(rules, system, analysis), least_V_e)
-    web = web._replace(
-        shear_ratio=1e3 * M_d / (V_e * web.l_w), shear_at_M_r=M_r_over_M_d * analysis.combined
-    )
-    strengths = rules.strengths(web, float(system.coupled))
-    shear = ShearCheck(
-        V_e=V_e,
-        V_r=strengths.V_r,
-        V_max=strengths.V_max,
-        stirrups_needed=rules.least_horizontal_ratio * web.b_w,
-        stirrups_provided=web.rho_h * web.b_w,
+    shear, web = shear_check(
+        rules, web, base=base, system=system, M_d=M_d, analysis=analysis, least_V_e=least_V_e
     )
     warnings = list(rules.input_warnings(web, system))
     too_far_apart = _spacing_warning(rules, bars)
@@ -227,7 +246,7 @@ def code_check(
         shear=shear,
         M_d=base.M_d,
         V_d=analysis.combined,
-        M_r_over_M_d=M_r_over_M_d,
+        M_r_over_M_d=base.M_r / base.M_d,
         wall_height=base.web.H_w,
         slenderness=base.web.slenderness,
         has_close_bars=too_far_apart is None,

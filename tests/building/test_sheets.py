@@ -30,6 +30,7 @@ CODES = {
 def with_a_wall():
     rows = changed(two_bays(), "Bb", "1", slab_thickness=120, V_E=30, top_bars="5x22")
     rows = changed(rows, "Cb", "2", axial=50, free_length=1200)
+    rows = changed(rows, "Cb", "1", joint_hoops="10/100")
     for level, V_d in ((1, 600), (2, 450), (3, 100)):
         own = row(WALL, "W", "", "", str(level), V_d=V_d, V_E=0.9 * V_d, M_d=4000 / level**2)
         rows.append(placed(own, (0, 9000, 3000 * level), (3000, 9000, 3000 * level)))

@@ -15,10 +15,11 @@ import numpy as np
 
 from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.building.building import Building
-from rcrisk.building.checks.joint_shear import JointLoad, PanelShear, finding_of, panel_shear
+from rcrisk.building.checks.joint_shear import finding_of
 from rcrisk.building.cures.joint_hoops import joint_hoop_choices
 from rcrisk.building.findings import Finding
 from rcrisk.building.joint_hoops import JointHoops
+from rcrisk.building.joint_panels import JointLoad, PanelShear, panel_shear
 from rcrisk.building.sections import ColumnSize
 
 _SIZE_STEP = 50.0  # mm; a side that grows becomes a multiple of this

@@ -12,7 +12,6 @@ from functools import partial
 from itertools import product
 
 from rcrisk.building.building import Building
-from rcrisk.building.checks.joint_shear import PanelShear, panel_shears
 from rcrisk.building.cures.choices import (
     KG_PER_MM3,
     SPACING_STEP,
@@ -21,6 +20,7 @@ from rcrisk.building.cures.choices import (
 )
 from rcrisk.building.cures.hoop_choices import cage_in, kg_per_mm, leg_counts
 from rcrisk.building.joint_hoops import column_under
+from rcrisk.building.joint_panels import PanelShear, panel_shears
 from rcrisk.codes.joint_strength import RealJoint
 from rcrisk.frame.spans import Joint
 from rcrisk.members.revisions import HoopSet

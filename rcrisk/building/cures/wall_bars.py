@@ -5,9 +5,10 @@ from bisect import bisect_left
 from rcrisk.building.building import Building
 from rcrisk.building.check import CHECKS
 from rcrisk.building.checking import Checker
-from rcrisk.building.checks.wall_shear import WallShear, horizontal_bars
+from rcrisk.building.checks.wall_shear import WallShear
 from rcrisk.building.cures.choices import KG_PER_MM3, Steel, hoop_sizes_from, spacings_between
 from rcrisk.building.sections import Change, WallBars
+from rcrisk.building.wall_sways import horizontal_bars
 from rcrisk.frame.spans import Span
 
 _CLOSEST_SPACING = 100.0  # mm, the least spacing to which horizontal bars are reduced

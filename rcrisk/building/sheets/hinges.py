@@ -10,10 +10,11 @@ from rcrisk.building.findings import Situation
 from rcrisk.building.sheets import joint_moments
 from rcrisk.building.sheets.inputs import Inputs
 from rcrisk.building.sheets.records import Calculation, CodeWorking, FromTable, RealWorking
-from rcrisk.building.sheets.sampled import Means
+from rcrisk.building.sheets.sampled import Means, strength_note
 from rcrisk.checks import beam_shear, column_shear, hinge_shear
 from rcrisk.checks.column_shear import ColumnEnd
 from rcrisk.checks.hinge_shear import HingeState, sway_shear
+from rcrisk.codes import biskinis
 from rcrisk.codes.capacity_rules import BeamShearRules, ColumnShearRules, HingeShearRules
 from rcrisk.frame.spans import Span
 from rcrisk.members.as_built import AsBuilt
@@ -70,6 +71,11 @@ def _notes(span: Span, shear: EndShear, ends: Sequence[EndMoment]) -> Iterator[s
             yield say("Nothing restrains the column's head in this direction.")
         elif not end.sway:
             yield say("No beams limit the moment at the column's {}, so it hinges there.", where)
+    if any(end.sway for end in ends):
+        yield say(
+            "In the symbols, i is the foot and j the head, o the column across a joint, and − the "
+            "other sense of sway."
+        )
     if shear.length != span.length:
         yield say("The column is short, so it hinges at both ends of its free length.")
 
@@ -154,5 +160,7 @@ def real_working(span: Span, shear: EndShear) -> RealWorking:
         means.note("V_R", real_strength)
         results = means.shear_estimate(demand, strength, ratio, building.hinge_factor)
     return RealWorking(
-        notes=[], spreads=means.spreads, at_the_means=Calculation.of(working, *results)
+        notes=[strength_note(building.options.shear_model, biskinis.CLAUSE)],
+        spreads=means.spreads,
+        at_the_means=Calculation.of(working, *results),
     )

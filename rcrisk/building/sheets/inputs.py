@@ -115,6 +115,13 @@ class Inputs:
             names = ("height", "width")
         return FromTable(section.end, names[0]), FromTable(section.end, names[1])
 
+    def materials(self, section: LoadedSection, f_ck: float, f_ywk: float) -> tuple[float, float]:
+        """Return the specified strengths in MPa of a section's concrete and of its shear steel."""
+        return (
+            self.given("f_ck", f_ck, FromTable(section.end, "f_c")),
+            self.given("f_ywk", f_ywk, FromTable(section.end, "f_yw")),
+        )
+
     def _stirrups(self, section: LoadedSection) -> float:
         """Return a section's A_sw / s in mm²/mm. A round hoop counts as π / 2 legs."""
         hoops, end = HoopSet.of(section.member), section.end
@@ -129,7 +136,8 @@ class Inputs:
 
     def web(self, section: LoadedSection) -> Web:
         """Return the sizes, stirrups, strengths and load that a code's shear strength takes."""
-        web, end = section.web, section.end
+        web = section.web
+        f_ck, f_ywk = self.materials(section, web.f_c, web.f_yw)
         across, along = self.sides(section)
         b_w = self.given("b_w", web.b_w, across)
         h = self.given("h", web.h, along)
@@ -142,7 +150,7 @@ class Inputs:
             if web.circular
             else step("A_c", b_w * h),
             stirrups=self._stirrups(section),
-            f_c=self.given("f_ck", web.f_c, FromTable(end, "f_c")),
-            f_yw=self.given("f_ywk", web.f_yw, FromTable(end, "f_yw")),
+            f_c=f_ck,
+            f_yw=f_ywk,
             axial=self.axial(section),
         )

@@ -97,3 +97,10 @@ class Means(Inputs):
 def probability_of(beta: float) -> float:
     """Return the probability in per cent that goes with the reliability index `beta`."""
     return step("P_hand", 100 * function("Φ", ndtr, -beta))
+
+
+def strength_note(model: str, source: str) -> str:
+    """Return the sentence that names the `source` of a real strength, unless `model` is "code"."""
+    if model == "code":
+        return say("The real strength is the code's formula, with no safety factors.")
+    return say("The real strength follows {}.", source)

@@ -426,8 +426,10 @@ class AciDetailing(Detailing):
         A confined joint needs half of that, at most 150 mm apart. The further limit of table
         18.7.5.4, for loads over 0.3 A_g f'c, is not applied. A No. 3 bar is 9.5 mm thick.
         """
-        excess = zone.gross_area / cage.area_outside_hoops - 1
-        coefficient = max(0.45 * excess, 0.12) if cage.is_circular else max(0.3 * excess, 0.09)
+        excess = zone.gross_area / step("A_ck", cage.area_outside_hoops) - 1
+        coefficient = (
+            maximum(0.45 * excess, 0.12) if cage.is_circular else maximum(0.3 * excess, 0.09)
+        )
         return JointHoopLimits(
             least_ratio=(0.5 if is_confined else 1.0) * coefficient * zone.f_ck / zone.f_ywk,
             widest_spacing=150.0 if is_confined else self.widest_spacing(cage),

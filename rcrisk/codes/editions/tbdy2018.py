@@ -255,7 +255,7 @@ class WallShear(WallShearRules):
         """
         V_d = analysis.combined
         if wall.slenderness <= SQUAT_SLENDERNESS:
-            return V_d * step("k_squat", self._squat_factor(wall, system))
+            return V_d * step("k_w", self._squat_factor(wall, system))
         beta_v = step("β_v", self.higher_modes(wall, system).factor)
         V_e = beta_v * code_factor * M_r_over_M_d * V_d
         if analysis.V_E is None:
@@ -427,15 +427,15 @@ def _least_confinement(zone: HingeZone, cage: HoopCage) -> float:
         return 2 / 3 * 0.075 * zone.f_ck / zone.f_ywk
     if zone.kind != "column" or zone.is_free_form:
         return 0.0
-    A_ck = cage.area_outside_hoops
+    A_ck = step("A_ck", cage.area_outside_hoops)
     if cage.is_circular:
-        coefficient = max(0.45 * (zone.gross_area / A_ck - 1), 0.12)
+        coefficient = maximum(0.45 * (zone.gross_area / A_ck - 1), 0.12)
     else:
-        coefficient = max(0.30 * (zone.gross_area / A_ck - 1), 0.075)
-    ratio = coefficient * zone.f_ck / zone.f_ywk
+        coefficient = maximum(0.30 * (zone.gross_area / A_ck - 1), 0.075)
+    ratio = step("ρ_conf", coefficient * zone.f_ck / zone.f_ywk)
     if zone.axial_ratio > 0.20:
         return ratio
-    return 2 / 3 * ratio
+    return 2 * ratio / 3
 
 
 TBDY_2018 = DesignCode(

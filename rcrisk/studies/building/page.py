@@ -9,6 +9,7 @@ from rcrisk.studies.building import basis_tables, check_tables, overview_tables
 from rcrisk.studies.building.older_results import with_todays_keys
 from rcrisk.studies.building.plan_figures import plan_figures
 from rcrisk.studies.building.proposal_table import proposals_table
+from rcrisk.studies.building.sheets.links import with_links
 from rcrisk.studies.building.sheets.page import sheets
 from rcrisk.studies.building.summary import BuildingDetails, BuildingSummary
 from rcrisk.studies.building.verdict import verdict
@@ -18,9 +19,11 @@ from rcrisk.studies.building.worst_members import worst_members_table
 def page(summary: BuildingSummary, details: BuildingDetails) -> Page:
     """Return the report of `rcrisk building`, laid out from the stored summary and details."""
     summary = with_todays_keys(summary)
+    stored = details.get("sheets")
+    with_sheets = {sheet["check"] for sheet in stored["checks"]} if stored else set()
     blocks: list[Table | Figure] = [
         worst_members_table(summary),
-        *plan_figures(details["plans"], summary["checks"], summary["target"]),
+        *plan_figures(details["plans"], summary["checks"], summary["target"], with_sheets),
         overview_tables.counts_table(summary),
         overview_tables.failures_table(summary),
         overview_tables.storeys_table(summary),
@@ -35,11 +38,10 @@ def page(summary: BuildingSummary, details: BuildingDetails) -> Page:
         sampled_means.table(summary.get("sampled_means", [])),
         *reading.tables(summary),
     ]
+    kind = say("Capacity design of a building")
+    if not stored:
+        return Page(kind, verdict(summary), blocks)
+    linked = [with_links(own, with_sheets) if isinstance(own, Table) else own for own in blocks]
     return Page(
-        say("Capacity design of a building"),
-        verdict(summary),
-        blocks,
-        Sheets(partial(sheets, summary, details["sheets"]), details["sheets"]["drawings"])
-        if "sheets" in details
-        else None,
+        kind, verdict(summary), linked, Sheets(partial(sheets, summary, stored), stored["drawings"])
     )

@@ -1,6 +1,6 @@
 """The plan of each storey, with its members and joints coloured by their probability of failure."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ from rcrisk.base.language import say
 from rcrisk.reporting import style
 from rcrisk.reporting.page import Axes, Figure, percent
 from rcrisk.reporting.summaries.common import Json
+from rcrisk.studies.building.sheets.links import anchor_of
 from rcrisk.studies.building.summary import Plan, PlanItem
 
 # From safe to worst. They darken in even steps, so that they stay apart in grey too.
@@ -52,6 +53,12 @@ class _Colouring(NamedTuple):
 
     checks: Sequence[Json]  # the summary's records, to which a plan's items refer by index
     target: float  # the largest acceptable probability of failure
+    with_sheets: Collection[int]  # the indices of the checks that have calculation sheets
+
+    def link(self, item: PlanItem) -> str | None:
+        """Return the address of the sheet that a click on `item` opens, if it has one."""
+        anchor = anchor_of(item["checks"], self.with_sheets)
+        return f"#{anchor}" if anchor else None
 
     def bounds(self) -> list[float]:
         """Return the probabilities at which the colour changes: 1, 10 and 50 times the target.
@@ -161,7 +168,10 @@ def _draw_members(axes: Axes, plan: Plan, colouring: _Colouring) -> None:
         colours = [colouring.of(item) for item in items]
         outline_width = width * scale + 2 * _OUTLINE_WIDTH
         axes.add_collection(LineCollection(lines, colors=style.GREY, linewidths=outline_width))
-        axes.add_collection(LineCollection(lines, colors=colours, linewidths=width * scale))
+        links = [colouring.link(item) for item in items] or None
+        axes.add_collection(
+            LineCollection(lines, colors=colours, linewidths=width * scale, urls=links)
+        )
     for items, marker, area in ((plan["joints"], "o", 290), (plan["columns"], "s", 60)):
         colours = [colouring.of(item) for item in items]
         axes.scatter(
@@ -173,6 +183,7 @@ def _draw_members(axes: Axes, plan: Plan, colouring: _Colouring) -> None:
             edgecolors=[style.GREY if fill == _NOT_CHECKED else "white" for fill in colours]
             or None,
             zorder=3,
+            urls=[colouring.link(item) for item in items] or None,
         )
 
 
@@ -201,15 +212,17 @@ def _extent_of(plans: Sequence[Plan]) -> _Extent:
     return _Extent(left=min(xs), right=max(xs), bottom=min(ys), top=max(ys))
 
 
-def plan_figures(plans: Sequence[Plan], checks: Sequence[Json], target: float) -> list[Figure]:
+def plan_figures(
+    plans: Sequence[Plan], checks: Sequence[Json], target: float, with_sheets: Collection[int]
+) -> list[Figure]:
     """Return a figure of each storey's plan, all to one scale, coloured by probability of failure.
 
     `checks` are the summary's records, to which the plans refer by index. `target` is the largest
-    acceptable probability of failure.
+    acceptable probability of failure. The checks whose indices are `with_sheets` are linked.
     """
     if not plans:
         return []
-    colouring = _Colouring(checks=checks, target=target)
+    colouring = _Colouring(checks=checks, target=target, with_sheets=with_sheets)
     extent = _extent_of(plans)
     # A metre is added to each side, since the plan of a plane frame has no depth.
     height_over_width = (extent.height + 1000) / (extent.width + 1000)
@@ -219,6 +232,8 @@ def plan_figures(plans: Sequence[Plan], checks: Sequence[Json], target: float) -
     )
     if any(plan["secondary"] for plan in plans):
         note += " " + say("Thin lines are beams that sway does not bend.")
+    if with_sheets:
+        note += " " + say("Click a member here, or its name in a table, for its calculation sheet.")
     figures = []
     for number, plan in enumerate(plans, 1):
         title = say("Storey {}", plan["storey"]) if plan["storey"] else say("Plan")

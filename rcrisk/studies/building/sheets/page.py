@@ -6,18 +6,15 @@ from collections.abc import Iterator, Sequence
 from rcrisk.base.language import say, translate_stored
 from rcrisk.reporting.page import Formula, Link, Sheet, SheetPart, SheetSection, Table, fixed
 from rcrisk.reporting.parts.as_read import section_lines
+from rcrisk.reporting.parts.capacity import note_on_clause_marks
 from rcrisk.reporting.summaries.common import Json
 from rcrisk.studies.building.names import check_name, names_of
 from rcrisk.studies.building.sheets import tables
 from rcrisk.studies.building.sheets.glossary import meaning_of
+from rcrisk.studies.building.sheets.links import check_anchor
 from rcrisk.studies.building.sheets.stored import StoredSheet, StoredSheets
 from rcrisk.studies.building.summary import BuildingSummary
-from rcrisk.studies.building.wording import sampled_chance
-
-
-def check_anchor(index: int) -> str:
-    """Return the anchor of the sheet of the check that has this `index` in the summary."""
-    return f"sheet-{index + 1}"
+from rcrisk.studies.building.wording import outcome_text, sampled_chance, utilisation_text
 
 
 def _situation(situation: Json) -> str:
@@ -42,18 +39,14 @@ def _conclusion(check: Json, sheet: StoredSheet, target: float) -> Iterator[str]
     if check["status"] == "not_checked":
         yield say("This sheet is provisional, and the check does not count as made.")
         yield from map(translate_stored, check["reasons"])
-    elif check["status"] == "waived":
-        yield say("The code exempts this joint from the check.")
-    elif check["passes"]:
-        yield say(
-            "It passes the code's check, with a demand over capacity of {:.2f}.",
-            check["utilisation"],
-        )
     else:
         yield say(
-            "It fails the code's check, with a demand over capacity of {:.2f}.",
-            check["utilisation"],
+            "The code's check: {}. Demand over capacity: {}.",
+            outcome_text(check),
+            utilisation_text(check),
         )
+        if check.get("code_problem"):
+            yield translate_stored(check["code_problem"])
     chance = sheet["real_situation"]
     probability, low, high = (sampled_chance(chance[key]) for key in ("probability", "low", "high"))
     yield say(
@@ -90,7 +83,11 @@ def _check_sheet(
     clauses = summary["clauses"].get(check["check"], {})
     code = SheetPart(
         title=say("The code's check"),
-        notes=[_situation(sheet["code_situation"]), *map(translate_stored, sheet["code_notes"])],
+        notes=[
+            _situation(sheet["code_situation"]),
+            *map(translate_stored, sheet["code_notes"]),
+            note_on_clause_marks(),
+        ],
         tables=[
             tables.inputs_table(say("Inputs"), sheet["code"]),
             tables.lines_table(say("Working"), sheet["code"], clauses),
@@ -136,7 +133,8 @@ def _moment_sheet(stored: StoredSheets, index: int) -> Sheet:
         notes=[
             say(
                 "Depths are from the compressed face, and compression is positive. Other members "
-                "with this section and this load share the sheet."
+                "with this section and this load share the sheet. A slab counts only as far as the "
+                "code counts it."
             )
         ],
         tables=[
