@@ -97,7 +97,7 @@ def test_a_lone_tee_is_as_building_has_it_in_its_worse_sense(tmp_path, state):
     bars = {"top": "4x20", "bottom": "4x20"}
     slab = {"width": 1500, "thickness": 140, "top": "8/200"}
     cells = {"bottom_bars": "4x20", "slab_width": 1500, "slab_thickness": 140}
-    cells |= {"slab_top_bars": "8/200", "pinned": "end"}
+    cells |= {"slab_top_bars": "8/200", "slab_bottom_bars": "-", "pinned": "end"}
     rows = [row(COLUMN, "C1", "0", "1"), row(COLUMN, "C2", "1", "2", "2")]
     rows.append(row(BEAM | cells, "B", "1", "x"))
     found = checks(run(tmp_path, rows, samples=10_000, correlation=APART))["1", "1", state]

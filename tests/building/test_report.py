@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rcrisk
-from rcrisk.reporting.page import Table
-from rcrisk.studies.building.names import Names, names_of
+from rcrisk.reporting.page import Linked, Table
+from rcrisk.studies.building.names import names_of
 from rcrisk.studies.building.wording import sampled_chance
 from rcrisk.studies.pages import page_of
 from tests.building.frames import (
@@ -195,12 +195,17 @@ def test_a_joint_that_its_axial_load_uses_up(tmp_path):
     assert [(own["V_r (kN)"], own["Ratio"]) for own in joints] == [("0", "> 99")] * 2
 
 
+def linked_checks(parts):
+    """The indices of the checks whose sheets the `parts` of a cell open."""
+    return [int(part.anchor.removeprefix("sheet-")) - 1 for part in parts if part.anchor]
+
+
 def test_a_shared_row_has_equal_figures(short_column):
     stored = short_column.summary()["checks"]
     shared = 0
     for title, heading in (("The members that matter most", "Probability"), ("Proposals", "Now")):
         for cells in rows_in(short_column, title):
-            indices = [index for part in cells["Member"].parts for index in part.checks]
+            indices = linked_checks(cells["Member"].parts)
             assert {sampled_chance(stored[i]["probability"]) for i in indices} == {cells[heading]}
             shared += len(indices) > 1
     worst = [cells["Member"] for cells in rows_in(short_column, "The members that matter most")]
@@ -212,7 +217,7 @@ def test_every_check_is_in_the_report_with_its_figures_and_clause(short_column):
     in_shear = rows_in(short_column, "Each check in shear")
     of_columns = rows_in(short_column, "Each check of strong columns")
     names = [cells["Member"] for cells in in_shear] + [cells["Joint"] for cells in of_columns]
-    indices = [name.parts[0].checks[0] for name in names]
+    indices = [linked_checks(name.parts)[0] for name in names]
     assert sorted(indices) == list(range(len(stored)))
     worst = in_shear[0]
     assert stored[0]["probability"] == max(own["probability"] for own in stored if "V_e" in own)
@@ -226,11 +231,11 @@ def test_each_name_in_a_table_stands_for_checks_of_that_member(short_column):
     stored = short_column.summary()["checks"]
     tables = [block for block in page(short_column).blocks if isinstance(block, Table)]
     cells = [cell for table in tables for cells in table.rows for cell in cells]
-    named = [cell for cell in cells if isinstance(cell, Names)]
+    named = [cell for cell in cells if isinstance(cell, Linked)]
     assert len(named) > len(stored)
     for cell in named:
         for part in cell.parts:
-            for index in part.checks:
+            for index in linked_checks([part]):
                 assert stored[index]["storey"] in part.text or stored[index]["member"] == "joint"
 
 
