@@ -200,6 +200,8 @@ def wall_sways(
     modes = building.options.modes(rules, base_web, system)
     real_base = max(under_each_load, key=lambda loaded: building.samples.solved(loaded).mean_M_p)
 
+    # Where every case has the same forces, only the axial load tells one case from another.
+    has_own_forces = len(set(plane.forces_by_case(wall).values())) > 1
     for case, base_M_d in hinge.moments.items():
         code_factor = strongest.member.factor or 0.0
         base = WallBase(web=base_web, M_r=strongest.M_r, code_factor=code_factor, M_d=base_M_d)
@@ -225,7 +227,7 @@ def wall_sways(
                 situation=Situation(
                     direction=plane.direction_of(wall),
                     sense=sense,
-                    case=forces.case,
+                    case=forces.case if has_own_forces else real_base.load.case,
                     axial=real_base.load.axial,
                 ),
                 section=section,

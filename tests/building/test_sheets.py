@@ -174,3 +174,18 @@ def test_any_formula_is_printed_as_it_was_computed(tree):
     assert line.value == pytest.approx(value_of(tree, plain))
     formula = SYMBOL.sub(r"\1", line.formula)
     assert printed.evaluated(formula, plain) == pytest.approx(line.value, rel=2e-3, abs=1e-3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("code", ["tbdy2018", "aci318", "ec8_dch"])
+def test_the_sheets_of_a_core_and_of_round_columns(tmp_path, code):
+    core = {"shape": "U", "width": 3000, "height": 2400, "web_thickness": 250, "web_bars": "10/200"}
+    core |= {"boundary_length": 500, "boundary_bars": "8x16", "wall_height": 18000}
+    core |= {"V_d": 400, "M_d": 4000, "V_d_width": 450, "M_d_width": 5000, "axial": 3000}
+    sides = ("width", "height", "top_bars", "bottom_bars", "side_bars")
+    ring = dict.fromkeys((*sides, "legs_vertical", "legs_horizontal"), "")
+    ring |= {"diameter": 500, "ring_bars": "10x20", "joint_hoops": "10/80"}
+    rows = [*two_bays(has_places=False, **ring), row(WALL | core, "Core", None, None)]
+    result = run(tmp_path, rows, {"code": code}, samples=500, **CODES[code])
+    assert not result.summary()["not_checked"]
+    follow(result, saved(result, tmp_path))

@@ -55,6 +55,27 @@ def test_pages_in_a_browser(folder, browser, tmp_path):
     page.close()
 
 
+@pytest.mark.slow
+@pytest.mark.xdist_group("browser")
+def test_a_sheet_opens_from_a_plan_and_from_a_table_and_fits_a4(browser, tmp_path):
+    rcrisk.open_result(STORED.parent / "format1-sheets" / "building-sheets").save(tmp_path)
+    page = browser.new_page()
+    page.goto((tmp_path / "report.html").as_uri())
+    shown = page.locator("article:visible")
+    for link in (page.locator("main svg a").last, page.locator("main td a").first):
+        assert shown.count() == 0
+        link.click()
+        assert shown.count() == 1 and not page.locator("main").is_visible()
+        for width, media in ((360, "screen"), (673, "print"), (1200, "screen")):
+            page.set_viewport_size({"width": width, "height": 800})
+            page.emulate_media(media=media)
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
+        shown.locator("nav a").first.click()
+    page.locator(".all-sheets a").click()
+    assert shown.count() == page.locator("article").count() > 9
+    page.close()
+
+
 def test_rebuilding_a_report(tmp_path):
     shutil.copytree(STORED / "simulate", tmp_path, dirs_exist_ok=True)
     stored = json.loads((tmp_path / "summary.json").read_text())

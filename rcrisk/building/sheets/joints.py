@@ -36,7 +36,7 @@ _REAL_PANEL = {
     "f_c": "f_c",
     "axial": "N",
 }
-_REAL_JOINT = {"h_b": "h_b", "stirrups": "a_sw", "f_yw": "f_yw"}
+_REAL_JOINT = {"h_b": "h_b", "f_yw": "f_yw"}
 
 
 def _storey_height(inputs: Inputs, height: float) -> float:
@@ -217,7 +217,13 @@ def real_working(shear: PanelShear) -> RealWorking:
             )
         demand = step("V", joint_shear.demand(beams=[pull], V_column=V_column))
         panel = means.record(as_built.panel, _REAL_PANEL)
-        joint = means.record(as_built, _REAL_JOINT)._replace(panel=panel)
+        hoops = (
+            say("assumed")
+            if shear.code.hoops.is_assumed
+            else FromTable(shear.column.end, "joint_hoops")
+        )
+        stirrups = means.given("a_sw", shear.drawn.stirrups, hoops)
+        joint = means.record(as_built, _REAL_JOINT)._replace(panel=panel, stirrups=stirrups)
         strength = step("V_R", shear.formula(joint))
         means.note("V", shear.load.demand)
         means.note("V_R", real_strength)

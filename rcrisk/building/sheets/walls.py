@@ -153,7 +153,7 @@ def code_working(building: Building, sway: WallSway) -> CodeWorking:
         least_ratio = step("ρ_h,min", rules.least_horizontal_ratio)
         widest = step("s_max", rules.widest_bar_spacing(sway.bars.diameter))
     return CodeWorking(
-        situation=sway.situation._replace(axial=sway.section.load.axial),
+        situation=sway.situation._replace(axial=None),
         notes=list(_notes(sway)),
         calculation=Calculation.of(working, utilisation, least_ratio, widest),
         utilisation=float(utilisation),
@@ -185,13 +185,20 @@ def real_working(building: Building, sway: WallSway) -> RealWorking:
             shear_span=means.given(
                 "L_V", as_built.shear_span, say("the base's M / V, or the height above")
             ),
-            ductility=means.given("μ", as_built.ductility, say("1 above the critical height")),
+            ductility=means.given(
+                "μ",
+                as_built.ductility,
+                say("see the assumptions; it is 1 above the critical height"),
+            ),
         )
         strength = step("V_R", sway.real_strength(building, wall))
         means.note("V", real_demand)
         means.note("V_R", real_strength)
         results = means.shear_estimate(demand, strength, ratio, building.wall_factor)
-    notes = [strength_note(model, wall_strength.CLAUSE)]
+    notes = [
+        say("That load gives the base its largest M_p. The strength is under the storey's least."),
+        strength_note(model, wall_strength.CLAUSE),
+    ]
     if model == "tests":
         notes += wall_shear.untested_warnings(sway.drawn)
     return RealWorking(

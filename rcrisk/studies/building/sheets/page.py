@@ -4,7 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from rcrisk.base.language import say, translate_stored
-from rcrisk.reporting.page import Formula, Link, Sheet, SheetPart, SheetSection, Table, fixed
+from rcrisk.reporting.page import (
+    Formula,
+    Link,
+    Sheet,
+    SheetPart,
+    SheetSection,
+    Table,
+    chance_bounds,
+    fixed,
+)
 from rcrisk.reporting.parts.as_read import section_lines
 from rcrisk.reporting.parts.capacity import note_on_clause_marks
 from rcrisk.reporting.summaries.common import Json
@@ -48,11 +57,11 @@ def _conclusion(check: Json, sheet: StoredSheet, target: float) -> Iterator[str]
         if check.get("code_problem"):
             yield translate_stored(check["code_problem"])
     chance = sheet["real_situation"]
-    probability, low, high = (sampled_chance(chance[key]) for key in ("probability", "low", "high"))
+    low, high = chance_bounds(chance)
     yield say(
         "Given that the hinges form, it fails with a probability of {} (from {} to {} by the "
         "sampling error). The target is {}.",
-        probability,
+        sampled_chance(chance["probability"]),
         low,
         high,
         sampled_chance(target),
