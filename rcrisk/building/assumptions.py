@@ -177,7 +177,8 @@ def _about_walls(findings: Sequence[Finding]) -> Iterator[str]:
             continue
         if check.slenderness <= wall_shear.SQUAT_ASPECT_RATIO:
             squat.append(wall)
-        for warning in check.input_warnings:
+        in_any_sway = [own.code for own in finding.results if isinstance(own.code, WallCheck)]
+        for warning in dict.fromkeys(text for own in in_any_sway for text in own.input_warnings):
             about_inputs.append(Remark(name=wall.name, storey=wall.storey, sentence=warning))
         if check.M_r_over_M_d > wall_shear.SELDOM_YIELDS:
             strong.append(wall)

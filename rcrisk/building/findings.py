@@ -114,8 +114,11 @@ class Finding:
 
     @property
     def likeliest(self) -> SwayResult:
-        """The result in the direction and sense of sway with the highest probability of failure."""
-        return max(self.results, key=lambda result: result.chance.probability)
+        """The result in the direction and sense of sway with the highest probability of failure.
+
+        Of equal ones, as when no sample fails, it is that with the worst result by the code.
+        """
+        return max(self.results, key=lambda own: (own.chance.probability, own.code.utilisation))
 
     @property
     def probability(self) -> float:

@@ -18,7 +18,7 @@ from rcrisk.building.probabilities import demand_ratio
 from rcrisk.building.sections import LoadedSection
 from rcrisk.building.sway import Sway, column_sections, sways_of
 from rcrisk.checks import joint_shear
-from rcrisk.checks.joint_hoops import HoopRule, hoop_rule
+from rcrisk.checks.joint_hoops import HoopRule, hoop_rule, overcounted
 from rcrisk.checks.joint_shear import BeamTension, JointCheck, JointStrength
 from rcrisk.codes.joint_strength import RealJoint
 from rcrisk.codes.quantities import JointHoopDemand, JointPanel
@@ -246,7 +246,8 @@ class PanelShear(NamedTuple):
 
     load: JointLoad
     column: LoadedSection  # that of `load`, or the same column at a larger size
-    drawn: RealJoint  # its nominal sizes, strengths and stirrups
+    panel: JointPanel  # as the code's check has it
+    drawn: RealJoint  # its nominal sizes, strengths and stirrups, for its real strength
     code: HoopedJointCheck
 
     @property
@@ -298,6 +299,27 @@ def hoop_demand(load: JointLoad, V_e: float) -> JointHoopDemand:
     )
 
 
+def _without_shallow_beams(load: JointLoad, panel: JointPanel) -> JointPanel:
+    """Return `panel` without the gain in real strength that beams too shallow to confine it give.
+
+    As in ACI 352R, from memory, a beam confines a joint only if it has three quarters of the depth
+    of the deepest. The codes' own checks have no such rule.
+    """
+    sway = load.sway
+
+    def has_deep_pair(direction: float) -> bool:
+        """Return whether deep beams meet both faces that lie across `direction`, in degrees."""
+        beams = _facing(sway.joint.beams_along(direction))
+        depths = [sway.building.sections.member(beam.arm.end).layout.height for beam in beams]
+        pairs = zip(beams, depths, strict=True)
+        return _are_on_both_faces([beam for beam, depth in pairs if depth >= 0.75 * load.h_b])
+
+    return panel._replace(
+        interior=panel.interior * has_deep_pair(sway.axis),
+        confined_across=panel.confined_across * has_deep_pair(sway.axis + 90),
+    )
+
+
 def panel_shear(load: JointLoad, hoops: JointHoops, column: LoadedSection) -> PanelShear:
     """Return the joint that has `hoops` and the size of `column`, with its code check under `load`.
 
@@ -310,16 +332,21 @@ def panel_shear(load: JointLoad, hoops: JointHoops, column: LoadedSection) -> Pa
         stirrups = least_joint_stirrups(column.member, is_confined=is_confined_all_round(panel))
     elif hoops.hoops:
         stirrups = hoops.hoops.stirrups(along_width=column.angle % 180 == 90)
-    drawn = joint_of(column.member, panel, h_b=load.h_b, stirrups=stirrups)
+    is_by_tests = building.options.joint_shear_model == "tests"
+    real_panel = _without_shallow_beams(load, panel) if is_by_tests else panel
+    drawn = joint_of(column.member, real_panel, h_b=load.h_b, stirrups=stirrups)
 
     rules = building.rules(building.edition.joint_shear)
     in_shear = joint_shear.code_check(
         rules, panel, yield_force=load.yield_force, V_column=load.V_column
     )
     untested: tuple[str, ...] = ()
-    if building.options.joint_shear_model == "tests":
+    if is_by_tests:
         is_circular = column.member.settings.section.circular
-        untested = tuple(joint_shear.untested_warnings(drawn, is_circular=is_circular))
+        untested = (
+            *joint_shear.untested_warnings(drawn, is_circular=is_circular),
+            *overcounted(column.member, hoops.hoops),
+        )
     code = HoopedJointCheck(
         shear=in_shear.shear,
         V_column=in_shear.V_column,
@@ -327,7 +354,7 @@ def panel_shear(load: JointLoad, hoops: JointHoops, column: LoadedSection) -> Pa
         hoop_rule=hoop_rule(rules, column.member, panel, hoop_demand(load, in_shear.shear.V_e)),
         untested=untested,
     )
-    return PanelShear(load=load, column=column, drawn=drawn, code=code)
+    return PanelShear(load=load, column=column, panel=panel, drawn=drawn, code=code)
 
 
 def panel_shears(building: Building, joint: Joint) -> list[PanelShear]:

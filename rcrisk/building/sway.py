@@ -46,6 +46,7 @@ class HingingBeam(NamedTuple):
     # The absolute cosine of the angle in plan between the beam and the sway. It is the fraction of
     # the beam's moment that acts in the plane of the sway.
     cosine: float
+    direction: float  # of that sway, in degrees from x, which a skew beam may turn off the axis
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class Sway:
             angle = SAGGING if cosine * sense > 0 else HOGGING
             loads = self.building.sections.loaded(arm.end, angle)
             section = loads.least if self.beams_under_least_load else loads.strongest
-            beams.append(HingingBeam(section=section, cosine=abs(cosine)))
+            beams.append(HingingBeam(section=section, cosine=abs(cosine), direction=direction))
         return beams
 
     @cached_property

@@ -8,6 +8,7 @@ from rcrisk.base.language import say
 from rcrisk.codes.capacity_rules import JointShearRules
 from rcrisk.codes.detailing import LIMIT_TOLERANCE, JointHoopLimits
 from rcrisk.codes.quantities import JointHoopDemand, JointPanel
+from rcrisk.members.detailing import shear_hoop_warnings
 from rcrisk.members.member import Member
 from rcrisk.members.revisions import HoopSet
 from rcrisk.members.web import is_confined_all_round, zone_and_cage_under_joint
@@ -85,6 +86,14 @@ class HoopRule(NamedTuple):
             self.area(hoops),
             self.least_area,
         )
+
+
+def overcounted(column: Member, hoops: HoopSet | None) -> list[str]:
+    """Return the warnings that a joint's `hoops`, over `column`, may count for too much."""
+    if hoops is None:
+        return []
+    legs = hoops.legs_vertical, hoops.legs_horizontal
+    return list(shear_hoop_warnings(column.settings, column.layout, hoops.spacing, legs))
 
 
 def hoop_rule(

@@ -19,7 +19,7 @@ from rcrisk.base.keys import quantities as q
 from rcrisk.base.keys.blocks import UNSET, KeyProblem, Measured, Span
 from rcrisk.base.language import label, say
 from rcrisk.checks import joint_shear
-from rcrisk.checks.joint_hoops import hoop_rule
+from rcrisk.checks.joint_hoops import hoop_rule, overcounted
 from rcrisk.checks.joint_shear import BeamTension, JointStrength
 from rcrisk.checks.options import (
     JOINT_FACTOR,
@@ -245,6 +245,7 @@ class JointShear(JointBatches, LimitState):
             )
         is_circular = column.settings.section.circular
         yield from joint_shear.untested_warnings(joint, is_circular=is_circular)
+        yield from overcounted(column, self._hoops(column))
 
     def _warnings(
         self, beam: Member, rules: JointShearRules, panel: JointPanel, check: ShearCheck

@@ -112,12 +112,45 @@ def _cage_warnings(
         )
 
 
+def shear_hoop_warnings(
+    settings: MemberSettings,
+    layout: Layout,
+    spacing: float | None,
+    legs: tuple[float | None, float | None],
+) -> Iterator[str]:
+    """Yield a warning for each way in which hoops carry less shear than the formulas count.
+
+    They lie in a rectangle, a tee or a circle, or in the joint over such a column. `legs` are those
+    along the height and along the width. One more than there are bars is allowed for, since two
+    hoops may share a bar.
+    """
+    vertical, horizontal = legs
+    is_beam = settings.member == "beam"
+    gaps = [cage.gaps for cage in settings.section.cages(layout)]
+    if any(
+        (vertical or 0) > max(top, bottom) + 2 or (not is_beam and (horizontal or 0) > side + 2)
+        for top, bottom, side in gaps
+    ):
+        yield say(
+            "The hoops have more legs than there are bars to hold them. Every leg counts in the "
+            "shear strength, which may then be too high."
+        )
+    if (spacing or 0) > (layout.height if is_beam else min(layout.height, layout.width)):
+        yield say(
+            "The hoops are further apart than the section is deep, so a crack can pass between "
+            "them. They count in full in the shear strength, which is then too high."
+        )
+
+
 def detailing_warnings(settings: MemberSettings, layout: Layout, model: SectionModel) -> list[str]:
     """Return the warnings about a section's laws, cages, load and detailing, each only once."""
     shape = settings.section
     warnings = [*_law_warnings(settings, model), *_table_warnings(settings)]
     for drawn in shape.cages(layout):
         warnings += _cage_warnings(settings, model, drawn)
+    if shape.ties and not shape.free_form and shape.kind != "wall":
+        legs = shape.ties.legs_vertical, shape.ties.legs_horizontal
+        warnings += shear_hoop_warnings(settings, layout, shape.ties.spacing, legs)
     if settings.load.axial < 0:
         warnings.append(say("The axial load is a tension: here compression is positive."))
     cover = min([shape.sizes["cover"], *shape.covers.values()])

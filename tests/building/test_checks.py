@@ -333,3 +333,10 @@ def test_a_check_that_the_code_lacks_is_not_made_with_anothers(tmp_path):
         found = run(tmp_path, portal(), {"code": code}).summary()
         assert {own["check"] for own in found["not_checked"]} == lacking
         assert "TBDY" not in str(found["clauses"])
+
+
+def test_a_columns_cap_has_the_gravity_that_its_shears_show(tmp_path):
+    """TBDY 7.3.7.1: (100 - 30) + 3 x 30 = 160 kN, whether or not gravity's shear is given."""
+    for cells in ({}, {"gravity_shear": 70}):
+        column = row(COLUMN, "C", None, None, V_d=100, V_E=30, **cells)
+        assert checks(run(tmp_path, [column], samples=200))["C", "1", "column_shear"]["V_e"] == 160

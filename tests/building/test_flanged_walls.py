@@ -231,3 +231,12 @@ def test_the_webs_of_a_generated_comb_are_those_that_made_it(seed):
     back = Leg(0, 0, teeth[-1].right, 250)
     legs = legs_of(rings_of(back, *teeth))
     assert (sorted(webs_along(legs, False)), webs_along(legs, True)) == (teeth, [back])
+
+
+def test_a_shear_along_a_leg_that_is_no_web_never_counts_as_safe(tmp_path):
+    short_leg = U | {"shape": "L", "width": 750, "V_d": 50, "M_d": 500, "axial": 500}
+    short_leg |= {"boundary_length": 300, "boundary_bars": "4x12"}
+    options = {"target": {"probability": 0.4}, **QUICK}
+    (alone,) = run(tmp_path, [row(short_leg, "L", None, None)], **options).summary()["checks"]
+    result = run(tmp_path, [row(short_leg | BOTH_WAYS, "L", None, None)], **options)
+    assert alone["status"] == "ok" and "That direction is not checked" in reasons(result)["L"]

@@ -11,7 +11,7 @@ from scipy.special import ndtr, ndtri
 import rcrisk
 from rcrisk.building.settings import BuildingSettings
 from rcrisk.codes import biskinis, joint_strength, wall_strength
-from tests.building.frames import BEAM, COLUMN, changed, checks, reasons, row, run, table
+from tests.building.frames import BEAM, COLUMN, changed, checks, reasons, row, run, said, table
 from tests.building.test_proposals import again, proposals
 from tests.inputs.importing.models import by_name, saved
 from tests.inputs.tables.test_reading import written
@@ -246,3 +246,40 @@ def test_a_joint_passes_with_the_column_that_is_proposed(tmp_path, seed):
     # The figure is the same, but that the text rounds an American hoop: 15.875 mm becomes 15.9.
     tolerance = 0.02 if hoops and config["code"] == "aci318" else 1e-6
     assert joint(larger)["probability"] == pytest.approx(found["cures"][0]["after"], rel=tolerance)
+
+
+@pytest.mark.parametrize(("axial", "needed"), [(1400, None), (2400, "0.01244")])
+def test_aci_asks_for_more_hoops_under_a_heavy_load(tmp_path, axial, needed):
+    """Table 18.7.5.4(c): 0.2 x 1 x 8 / 6 x 2,400,000 / (420 x 350²) = 0.01244, with 3 x 3 legs."""
+    legs = {"legs_vertical": 3, "legs_horizontal": 3}
+    rows = exterior(LIGHT, joint_hoops="10/70 [3×3]", axial=axial, **legs)
+    found = joint(run(tmp_path, rows, {"code": "aci318"}, samples=200))
+    assert needed in found["code_problem"] if needed else found["hoops_pass"]
+
+
+def test_tension_raises_the_hoops_that_dch_asks_for(tmp_path):
+    """Equation 5.36, with nu_d = -500,000 / (400² x 20)."""
+    rows = changed(exterior(joint_hoops="8/100"), "C2", "2", axial=-500)
+    config = {"code": "ec8_dch", "table": {"compression": "positive"}}
+    problem = joint(run(tmp_path, rows, config, samples=200))["code_problem"]
+    assert f"asks for {1.2 * 4 * area(20) * (1 + 0.8 * 0.15625):.0f} mm²" in problem
+
+
+@pytest.mark.parametrize(
+    ("cells", "words"),
+    [
+        ({"joint_hoops": "10/100 [9×9]"}, "more legs than there are bars"),
+        ({"legs_horizontal": 5}, "more legs than there are bars"),
+        ({"hoop_spacing": 450}, "further apart than the section is deep"),
+    ],
+)
+def test_hoops_that_may_count_for_too_much_get_a_warning(tmp_path, cells, words):
+    assert words in said(run(tmp_path, exterior(**cells), samples=200))
+    assert words not in said(run(tmp_path, exterior(legs_horizontal=4), samples=200))
+
+
+def test_a_shallow_beam_opposite_adds_no_strength(tmp_path):
+    shallow = {"height": 300, "top_bars": "2x10", "bottom_bars": "2x10", "pinned": "start"}
+    rows = [*exterior(), row(BEAM | shallow, "S", "y", "j")]
+    alone, with_it = (joint(run(tmp_path, own))["probability"] for own in (exterior(), rows))
+    assert with_it > alone

@@ -196,3 +196,9 @@ def test_an_arm_along_a_beam_leaves_its_joint_provisional(tmp_path):
     rows = [column("A", 0, 0), column("B", 5000, 0), placed(own, (0, 0, 3000), (5000, 0, 3000))]
     first, second = frame_of(tmp_path, rows).joints
     assert "ends 800 mm short" in first.missing[0] and not second.missing
+
+
+def test_a_member_whose_rows_disagree_keeps_its_place(tmp_path):
+    rows = [column("A", 0, 0), column("B", 5000, 0), beam("K", (0, 0, 3000), (5000, 0, 3000))]
+    rows += [column("Z", 90000, 0) | {"case": case, "free_length": case} for case in (900, 950)]
+    assert set(reasons(run(tmp_path, rows, samples=200))) == {"Z", "Z3000"}

@@ -189,3 +189,11 @@ def test_the_sheets_of_a_core_and_of_round_columns(tmp_path, code):
     result = run(tmp_path, rows, {"code": code}, samples=500, **CODES[code])
     assert not result.summary()["not_checked"]
     follow(result, saved(result, tmp_path))
+
+
+def test_two_ends_in_one_row_are_each_drawn_and_cited(tmp_path):
+    rows = changed(two_bays(), "Bb", "1", top_bars_left="5x22", hoops_left="8/200")
+    sheets = printed.sheets_in(saved(run(tmp_path, rows, samples=200), tmp_path))
+    html, (inputs, *_) = next(own for own in sheets.values() if ". Bb (1): beam" in own[0])
+    assert "5Φ22" in html and "4Φ20" in html
+    assert ["spacing", "s = 200\N{NO-BREAK SPACE}mm", "row 4, hoops_left"] in inputs

@@ -4,7 +4,7 @@ The base is the storey in which the wall hinges. M_d and V_d are the moment and 
 designer's analysis, and V_e is the code's design shear. Units are mm, kN and kNm.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import product
 from typing import TypeGuard
@@ -127,6 +127,27 @@ def _meets_a_wall_across(building: Building, wall: Span) -> bool:
     return False
 
 
+def _no_web() -> str:
+    """Return the sentence on a wall's shear in a direction that is not checked."""
+    return say(
+        "The wall has a shear in a direction in which no leg is four times as long as it is thick. "
+        "That direction is not checked."
+    )
+
+
+def _has_unresisted_shear(wall: Span, planes: Iterable[WallPlane]) -> bool:
+    """Return whether the storey `wall` has a V_d in a direction in which it has no web."""
+    piece = wall.first_piece
+    checked = {plane.is_along_width(wall) for plane in planes}
+    if piece.forces.V_d_width and True not in checked:
+        return True
+    # A section with webs along its width alone may give its forces under V_d.
+    return (
+        bool(piece.forces.V_d_width and (piece.forces.V_d or piece.forces.V_d_height))
+        and False not in checked
+    )
+
+
 def _input_warnings(
     building: Building, wall: Span, planes: Mapping[WallPlane, list[WallHinge]]
 ) -> Iterator[str]:
@@ -139,6 +160,8 @@ def _input_warnings(
                 "lever arm M_d / V_d as along its height, and the same V_d unless V_d_width is "
                 "given. Give both."
             )
+    if _has_unresisted_shear(wall, planes):
+        yield _no_web()
     if _meets_a_wall_across(building, wall):
         yield say(
             "The wall ends in another, but its M_p counts no flange, so its shear may be far too "
@@ -203,7 +226,10 @@ class WallShear(BuildingCheck[Span]):
             for hinge in hinges:
                 trials += _trials(building, plane, owner, hinge, warnings)
             reasons += _missing_data(building, owner, plane, hinges)
-        return Finding.of(self.name, owner, trials, reasons)
+        finding = Finding.of(self.name, owner, trials, reasons)
+        if _has_unresisted_shear(owner, planes) and not finding.needs_change(building.target):
+            finding.reasons.append(_no_web())  # such a wall may fail, but never counts as safe
+        return finding
 
     def sheet(self, building: Building, owner: Span, finding: Finding) -> CheckSheet:
         """Return the calculations of the worst code check and the likeliest failure of `owner`."""

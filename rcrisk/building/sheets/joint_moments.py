@@ -22,7 +22,14 @@ def resolved_sum(
         amount = of_beam(beam.section)
         if beam.cosine != 1:
             symbol = f"cosα_{inputs.number_of(beam.section)}"
-            amount *= inputs.given(symbol, beam.cosine, say("from the directions in plan"))
+            amount *= inputs.given(
+                symbol,
+                beam.cosine,
+                say(
+                    "to the line of sway at {:.1f}°, which is worst for this axis",
+                    beam.direction % 180,
+                ),
+            )
         total += amount
     return total
 

@@ -60,7 +60,7 @@ def _design_V_column(inputs: Inputs, rules: JointShearRules, shear: PanelShear) 
 
 def _panel(inputs: Inputs, shear: PanelShear) -> JointPanel:
     """Return the sizes, concrete and load of a joint."""
-    panel, column, above = shear.drawn.panel, shear.column, shear.load.sway.joint.above
+    panel, column, above = shear.panel, shear.column, shear.load.sway.joint.above
     sides: tuple[Origin, Origin] = inputs.sides(column)
     if column.member.settings.section.circular:
         sides = (say("a square of the circle's area"),) * 2
@@ -105,7 +105,7 @@ def _hoop_results(
         A_c = given("A_c", zone.gross_area, say("from the outline"))
         ratio = step("n", 1e3 * inputs.axial(column, "N_1") / (A_c * f_ck))
         zone = zone._replace(f_ck=f_ck, f_ywk=f_ywk, gross_area=A_c, axial_ratio=ratio)
-        is_confined = is_confined_all_round(shear.drawn.panel)
+        is_confined = is_confined_all_round(shear.panel)
         limits = inputs.building.edition.detailing.joint_hoops(zone, cage, is_confined)
         assert limits
         yield step("ρ_req", limits.least_ratio)
@@ -140,7 +140,7 @@ def _least_hoop_area(
 
 def _notes(shear: PanelShear) -> Iterator[str]:
     """Yield sentences on the kind of joint, and on its hoops if they are not given."""
-    panel = shear.drawn.panel
+    panel = shear.panel
     yield (
         say("Beams meet the joint from both sides.")
         if panel.interior
@@ -228,9 +228,15 @@ def real_working(shear: PanelShear) -> RealWorking:
         means.note("V", shear.load.demand)
         means.note("V_R", real_strength)
         results = means.shear_estimate(demand, strength, ratio, building.joint_factor)
+    shallow = []
+    if shear.drawn.panel != shear.panel:
+        shallow.append(
+            say("A beam with under three quarters of the joint's depth adds no strength.")
+        )
     return RealWorking(
         notes=[
             strength_note(building.options.joint_shear_model, joint_strength.CLAUSE),
+            *shallow,
             *shear.code.untested,
         ],
         spreads=means.spreads,

@@ -423,13 +423,26 @@ class AciDetailing(Detailing):
             ties:    A_sh / (s b_c) = max(0.3 (A_g / A_ch - 1), 0.09) f'c / f_yt
             circles: rho_s = max(0.45 (A_g / A_ch - 1), 0.12) f'c / f_yt
 
-        A confined joint needs half of that, at most 150 mm apart. The further limit of table
-        18.7.5.4, for loads over 0.3 A_g f'c, is not applied. A No. 3 bar is 9.5 mm thick.
+        Under a load P_u over 0.3 A_g f'c, or with concrete over 70 MPa, they are also at least
+
+            ties:    0.2 k_f k_n P_u / (f_yt A_ch)
+            circles: 0.35 k_f P_u / (f_yt A_ch)
+            k_f = max(f'c / 175 + 0.6, 1),  k_n = n_l / (n_l - 2)
+
+        n_l is the number of bars that the column's hoops hold. A confined joint needs half of
+        that, at most 150 mm apart. A No. 3 bar is 9.5 mm thick.
         """
-        excess = zone.gross_area / step("A_ck", cage.area_outside_hoops) - 1
-        coefficient = (
-            maximum(0.45 * excess, 0.12) if cage.is_circular else maximum(0.3 * excess, 0.09)
-        )
+        gross_over_core = zone.gross_area / step("A_ck", cage.area_outside_hoops)
+        if cage.is_circular:
+            coefficient = maximum(0.45 * (gross_over_core - 1), 0.12)
+            of_load = 0.35
+        else:
+            coefficient = maximum(0.3 * (gross_over_core - 1), 0.09)
+            held_bars = max(2 * (cage.legs_vertical + cage.legs_horizontal) - 4, 4)
+            of_load = 0.2 * step("k_n", held_bars / (held_bars - 2))
+        if zone.axial_ratio > 0.3 or zone.f_ck > 70:
+            k_f = maximum(zone.f_ck / 175 + 0.6, 1.0)
+            coefficient = maximum(coefficient, of_load * k_f * zone.axial_ratio * gross_over_core)
         return JointHoopLimits(
             least_ratio=(0.5 if is_confined else 1.0) * coefficient * zone.f_ck / zone.f_ywk,
             widest_spacing=150.0 if is_confined else self.widest_spacing(cage),

@@ -257,17 +257,19 @@ class HighJointShear(JointShearRules):
             A_sh f_ywd = b_j h_jw ((V_e / (b_j h_jc))² / (f_ctd + nu_d f_cd) - f_ctd)   (5.35)
             A_sh f_ywd = gamma_Rd (A_s1 + A_s2) f_yd (1 - 0.8 nu_d)                     (5.36)
 
+        nu_d is negative in tension, and 5.35 does not apply once that alone cracks the concrete.
         An exterior joint has the bars that the sway stretches in place of the code's bottom bars.
         """
         f_cd = step("f_cd", panel.f_c / self.gamma_c)
         f_ctd = step("f_ctd", 0.7 * (0.3 * panel.f_c ** (2 / 3)) / self.gamma_c)
-        load_ratio = 1e3 * hoops.least_axial / (panel.b_c * panel.h_c * f_cd)
-        nu_d = step("ν_d,min", maximum(load_ratio, 0.0))
-        b_j = self._b_j(panel)
-        shear_stress = step("v_e", 1e3 * hoops.V_e / (b_j * panel.h_jc))
-        uncracked = b_j * hoops.h_jw * (shear_stress**2 / (f_ctd + nu_d * f_cd) - f_ctd)
-        cracked = 1e3 * (self.bar_stress_factor() * hoops.yield_force) * (1 - 0.8 * nu_d)
-        force = step("F_tie", maximum(minimum(uncracked, cracked), 0.0))
+        nu_d = step("ν_d,min", 1e3 * hoops.least_axial / (panel.b_c * panel.h_c * f_cd))
+        force = 1e3 * (self.bar_stress_factor() * hoops.yield_force) * (1 - 0.8 * nu_d)
+        if f_ctd + nu_d * f_cd > 0:
+            b_j = self._b_j(panel)
+            shear_stress = step("v_e", 1e3 * hoops.V_e / (b_j * panel.h_jc))
+            uncracked = b_j * hoops.h_jw * (shear_stress**2 / (f_ctd + nu_d * f_cd) - f_ctd)
+            force = minimum(uncracked, force)
+        force = step("F_tie", maximum(force, 0.0))
         return force / step("f_ywd", hoops.f_yw / self.gamma_s)
 
 

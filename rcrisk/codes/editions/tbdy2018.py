@@ -145,8 +145,11 @@ class ColumnShear(_FrameShear, ColumnShearRules):
 
         M_a and M_ü are the moments at the bottom and the top, so `V_hinges` is the first
         expression. Gravity's shear is not added to it, since a column's end moments already include
-        gravity's.
+        gravity's. In the cap, gravity's shear is at least V_d - V_E.
         """
+        if analysis.V_d is not None and analysis.V_E is not None:
+            gravity = maximum(analysis.gravity, analysis.V_d - analysis.V_E)
+            analysis = analysis._replace(gravity=step("V_g,cap", gravity))
         return maximum(minimum(V_hinges, _shear_cap(analysis)), analysis.combined)
 
     def concrete_counts(self, web: Web, V_hinges: float, analysis: AnalysedShears) -> bool:

@@ -6,6 +6,7 @@ the joints at its ends are not checked as if it were absent.
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -321,6 +322,8 @@ def _piece(
     try:
         cells = cells_of_member(rows)
     except InputError as error:
+        with suppress(InputError):  # its first row still places it, so that others can meet it
+            read_place(piece, cells_of_member(rows[:1]), names.nodes)
         return replace(piece, kind=_kind(piece, first, hinges), problem=problem or str(error))
 
     read_place(piece, cells, names.nodes)

@@ -127,7 +127,7 @@ def _sample_warnings(building: Building) -> Iterator[str]:
     This concerns the strong-column check, whose probability is a count of failing samples.
     """
     count = building.samples.count
-    if count * building.target < _LEAST_FAILURES * (1 - 1e-9):
+    if building.frame.joints and count * building.target < _LEAST_FAILURES * (1 - 1e-9):
         yield say(
             "{} samples are too few to tell whether a joint's columns meet the target. Take at "
             "least {}.",

@@ -120,8 +120,10 @@ def _about_the_code(summary: BuildingSummary, checks_made: int) -> Iterator[str]
         figures = f"{len(failing)} ({'; '.join(by_reason)})" if by_reason else len(failing)
         yield say("Checks that fail the code's own rule: {}.", figures)
 
+    is_overloaded = any(check.get("overloaded") for check in summary["checks"])
+    all_pass = checks_made and not (failing or is_overloaded)
     if "broken_rules" not in outcome:  # earlier releases did not count them
-        if checks_made and not failing:
+        if all_pass:
             yield say(
                 "No check fails the code's demands on strength. Any broken rules of detailing are "
                 "among the warnings."
@@ -134,9 +136,9 @@ def _about_the_code(summary: BuildingSummary, checks_made: int) -> Iterator[str]
             len(members),
             names_of(members, most=3),
         )
-        if checks_made and not failing:
+        if all_pass:
             yield say("No check fails the code's demands on strength.")
-    elif checks_made and not failing:
+    elif all_pass:
         yield say("All the checks that were made pass the code's own rules.")
 
 

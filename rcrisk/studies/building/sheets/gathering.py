@@ -1,6 +1,7 @@
 """Making the sheets of a building's checks, and tracing their inputs to the member table's rows."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 
 from rcrisk.base.errors import RunError
@@ -15,7 +16,9 @@ from rcrisk.frame.pieces import End
 from rcrisk.geometry.shape import Drawing
 from rcrisk.inputs.sheets.columns import ENDS
 from rcrisk.inputs.sheets.table import Row
+from rcrisk.inputs.tables.cells import is_in_span
 from rcrisk.inputs.tables.pieces import MemberTable
+from rcrisk.inputs.tables.schedule import Hinge
 from rcrisk.inputs.tables.slabs import assumed_columns
 from rcrisk.reporting.summaries.schedule import AsRead
 from rcrisk.studies.building.sheets.stored import (
@@ -28,9 +31,9 @@ from rcrisk.studies.building.sheets.stored import (
 
 # The other columns of a table that can give a value, as the class C30 gives f_c.
 _GIVEN_BY = {
-    "f_c": ("concrete",),
-    "f_y": ("steel",),
-    "f_yw": ("steel",),
+    "f_c": ("concrete", "materials"),
+    "f_y": ("steel", "materials"),
+    "f_yw": ("steel", "materials"),
     **dict.fromkeys(("width", "height"), ("size", "section")),
     **dict.fromkeys(
         ("hoop_diameter", "hoop_spacing", "legs_vertical", "legs_horizontal"), ("hoops",)
@@ -50,26 +53,32 @@ class _Gatherer:
     def __init__(self, building: Building, table: MemberTable, as_read: Sequence[AsRead]) -> None:
         self._building = building
         self._table = table
-        self._read_in_row = {number: record for record in as_read for number in record["rows"]}
+        self._hinges: dict[int, list[tuple[Hinge, AsRead]]] = defaultdict(list)  # by the member
+        for hinge, record in zip(table.schedule.hinges, as_read, strict=True):
+            self._hinges[hinge.member].append((hinge, record))
         self.sections: list[AsRead] = []
         self.moments: list[StoredMoment] = []
-        self._section_indices: dict[int, int] = {}  # by the section's first row
+        self._section_indices: dict[tuple, int] = {}  # by the section's first row and its end
         self._moment_indices: dict[tuple, int] = {}
 
-    def _rows(self, end: End) -> list[Row]:
-        """Return the table's rows for one end of a piece, and then its other rows."""
+    def _read_at(self, end: End) -> tuple[list[Row], AsRead]:
+        """Return the table's rows for a piece, those of its `end` first, and that end's values."""
         rows = self._table.rows_of[end.piece]
-        return sorted(rows, key=lambda row: row.end not in (None, ENDS[end.side]))
-
-    def _as_read(self, end: End) -> AsRead:
-        """Return the record of the values that were read for the section at `end`."""
-        numbers = (row.number for row in self._rows(end))
-        return next(self._read_in_row[number] for number in numbers if number in self._read_in_row)
+        hinge, record = min(
+            self._hinges[rows[0].number],
+            key=lambda read: (
+                is_in_span(read[0].rows[0]),
+                read[0].rows[0].end not in (None, ENDS[end.side]),
+            ),
+        )
+        return [*hinge.rows, *rows], record
 
     def section(self, end: End) -> int:
         """Return the index among the `sections` of the one at `end`."""
-        record = self._as_read(end)
-        index = self._section_indices.setdefault(record["rows"][0], len(self.sections))
+        _, record = self._read_at(end)
+        index = self._section_indices.setdefault(
+            (record["rows"][0], record["member_end"]), len(self.sections)
+        )
         if index == len(self.sections):
             self.sections.append({**record, "notes": []})
         return index
@@ -92,7 +101,8 @@ class _Gatherer:
 
     def _from_table(self, value: float, origin: FromTable) -> tuple[str, list]:
         """Return the kind and the details of the origin of a `value` from a table's column."""
-        rows, column, load = self._rows(origin.end), origin.column, origin.load
+        rows, record = self._read_at(origin.end)
+        column, load = origin.column, origin.load
         cells = (column, *_GIVEN_BY.get(column, ()))
         filled = [row for row in rows if row.has_any(*cells)]
         if load:
@@ -104,12 +114,12 @@ class _Gatherer:
             row.headings[cell].text for cell in cells if cell in row.values and cell in row.headings
         )
         place = [row.number, next(typed, column)]
-        marks = self._as_read(origin.end)["marks"]
+        marks = record["marks"]
         if column in marks:
             return marks[column], place
         if column in assumed_columns(row):
             return "assumed", place
-        if not filled and origin.otherwise:
+        if not same and origin.otherwise:
             return "words", [origin.otherwise]
         return "row", place
 

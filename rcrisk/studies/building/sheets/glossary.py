@@ -130,6 +130,7 @@ _GLOSSARY = {
     "s_max": Meaning(label("largest spacing"), "mm"),
     "b_k": Meaning(label("side of the core"), "mm"),
     "A_ck": Meaning(label("area of the core"), "mm²"),
+    "k_n": Meaning(label("factor for confinement")),
     "ρ_conf": Meaning(label("ratio that confines the column")),
     "ρ_req": Meaning(label("ratio of hoops that is needed")),
     "ρ_sh": Meaning(label("ratio of the hoops")),
