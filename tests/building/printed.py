@@ -48,7 +48,7 @@ def evaluated(formula, values):
 
 def half_digit(value):
     """Of a number that is printed to four digits."""
-    return min(0.5 * 10 ** (math.floor(math.log10(abs(value))) - 3), 0.5) if value else 1e-6
+    return min(0.5 * 10 ** (math.floor(math.log10(abs(value))) - 3), 0.5) if value else 1e-5
 
 
 def allowance(formula, values):

@@ -10,7 +10,7 @@ from rcrisk.studies.building.sheets.glossary import meaning_of
 from rcrisk.studies.building.sheets.stored import StoredCalculation, StoredInput
 
 _LONGEST_BESIDE = 26  # letters; longer numbers go on a line under their formula
-_NEGLIGIBLE = 1e-6  # such as what is left of forces that balance
+_NEGLIGIBLE = 1e-5  # such as what is left of forces that balance
 
 
 def moment_anchor(index: int) -> str:
