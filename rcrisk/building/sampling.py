@@ -39,7 +39,7 @@ from rcrisk.runtime.machine import Machine
 _LEAST_LAYERS = 5
 # The size of the cache of sampled variables, in numbers of 8 bytes. A span is checked again after
 # each change near it, and its variables are drawn again if they have left the cache.
-_CACHED_VALUES = 8_000_000
+_CACHED_VALUES = 30_000_000
 # The size of the cache of the streams that several members share, in numbers of 8 bytes.
 _CACHED_NORMALS = 2_000_000
 # The size of the cache of shear strengths. It holds those of one span, which both senses share.

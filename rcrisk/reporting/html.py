@@ -7,6 +7,7 @@ unless it is a `Markup`, which is HTML that is known to be safe.
 import base64
 import hashlib
 import re
+from functools import lru_cache
 from importlib.resources import files
 from typing import Any, NamedTuple
 
@@ -62,6 +63,7 @@ def _subscripted(symbol: re.Match[str]) -> str:
     return f"{_GREEK_LETTERS.get(letter, letter)}<sub>{subscript}</sub>"
 
 
+@lru_cache(1024)  # the calculation sheets repeat their words thousands of times
 def _typeset(text: str) -> Markup:
     """Return `text` as safe HTML, with symbols such as M_p subscripted and `backticks` as code."""
     html = str(escape(text))

@@ -79,12 +79,12 @@ def _next_side(side: float) -> float:
     return _SIZE_STEP * (math.floor(side / _SIZE_STEP + 1e-6) + 1)
 
 
-def _grown(failing: PanelShear, most_oblong: float) -> ColumnSize:
-    """Return the next size to try for a joint that is `failing` in one sway.
+def _grown(failing: PanelShear, size: ColumnSize, most_oblong: float) -> ColumnSize:
+    """Return the size after `size` for a joint that is `failing` in one sway.
 
     The side along that sway grows, unless it would be over `most_oblong` times the other.
     """
-    width, height = size_of(failing)
+    width, height = size
     if failing.column.member.settings.section.circular:
         return ColumnSize(width=_next_side(height), height=_next_side(height))
     wider = ColumnSize(width=_next_side(width), height=height)
@@ -92,6 +92,23 @@ def _grown(failing: PanelShear, most_oblong: float) -> ColumnSize:
     if failing.is_along_width:
         return wider if wider.width <= most_oblong * height else higher
     return higher if higher.height <= most_oblong * width else wider
+
+
+def _next_worth_trying(building: Building, failing: PanelShear, most_oblong: float) -> ColumnSize:
+    """Return the next size at which a joint that is `failing` in one sway could meet the target.
+
+    Its real strength grows no faster than the square of the column's area, so sizes that fall short
+    even then are passed over.
+    """
+    present = size_of(failing)
+    ratio = failing.demand_ratio(failing.as_built(sampled=failing.load.column))
+    size = _grown(failing, present, most_oblong)
+    while max(size) <= _MOST_GROWTH * max(present):
+        most_gain = (math.prod(size) / math.prod(present)) ** 2
+        if building.joint_factor.probability(ratio / most_gain) <= building.target:
+            break
+        size = _grown(failing, size, most_oblong)
+    return size
 
 
 def larger_column(building: Building, present: Sequence[PanelShear]) -> LargerColumn | None:
@@ -116,14 +133,14 @@ def larger_column(building: Building, present: Sequence[PanelShear]) -> LargerCo
         except KeyProblem:  # the section cannot be built at this size
             return None
         if failing:
-            size = _grown(failing, most_oblong)
+            size = _next_worth_trying(building, failing, most_oblong)
             continue
         finding = finding_of(building, loads[0].sway.joint, shears)
         if finding.status(building.target) == "ok":
             return LargerColumn(size=size, hoops=shears[0].code.hoops, finding=finding)
         # It misses on its own samples, or a beam's axis is still outside it. Neither shows which
         # side is short, so the column grows towards a square.
-        size = _grown(shears[0], most_oblong=1.0)
+        size = _grown(shears[0], size, most_oblong=1.0)
     return None
 
 

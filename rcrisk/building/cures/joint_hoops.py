@@ -80,6 +80,17 @@ def _meets_target(
     return building.joint_factor.probability(ratio) <= building.target
 
 
+def _hoops_can_cure(building: Building, shears: Sequence[PanelShear]) -> bool:
+    """Return whether a joint would pass in all its `shears` with no limit on its hoops.
+
+    Hoops raise neither the code's V_r, nor the shear at which the joint's concrete crushes.
+    """
+    return all(
+        shear.code.shear.passes and _meets_target(building, shear, shear.as_built(), math.inf)
+        for shear in shears
+    )
+
+
 def _enough_for(
     building: Building, shears: Sequence[PanelShear], choices: list[HoopSet]
 ) -> list[HoopSet]:
@@ -87,8 +98,6 @@ def _enough_for(
 
     More stirrups never weaken a joint, so the least that will do in a sway is found by bisection.
     """
-    if not all(shear.code.shear.passes for shear in shears):  # hoops do not raise the code's V_r
-        return []
     for shear in shears:
         is_enough = partial(_meets_target, building, shear, shear.as_built())
         amounts = sorted({hoops.stirrups(shear.is_along_width) for hoops in choices})
@@ -107,7 +116,8 @@ def cure_joints(building: Building, joints: Sequence[Joint], failing: Sequence[J
     several only if that column passes through joints. Nothing changes if no hoops cure any.
     """
     shears_of = {joint: panel_shears(building, joint) for joint in joints}
-    if not any(all(shear.code.shear.passes for shear in shears_of[joint]) for joint in failing):
+    failing = [joint for joint in failing if _hoops_can_cure(building, shears_of[joint])]
+    if not failing:
         return
     choices = joint_hoop_choices(building, [shear for own in shears_of.values() for shear in own])
     for joint in failing:

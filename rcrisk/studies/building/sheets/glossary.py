@@ -6,9 +6,10 @@ meaning of what comes before those.
 """
 
 import re
+from functools import cache
 from typing import NamedTuple
 
-from rcrisk.base.language import label, say
+from rcrisk.base.language import current, label, say
 
 
 class Meaning(NamedTuple):
@@ -219,6 +220,12 @@ _UNKNOWN = Meaning("")
 
 def meaning_of(symbol: str) -> Meaning:
     """Return what `symbol` stands for, in the current language. An unknown one has no words."""
+    return _meaning_in(current(), symbol)
+
+
+@cache
+def _meaning_in(language: str, symbol: str) -> Meaning:
+    """Return `meaning_of(symbol)`, which is cached for each current `language`."""
     whole = symbol.rstrip("′")
     unqualified = whole.partition(",")[0]
     for key in (whole, unqualified, re.sub(r"\d+$", "", unqualified)):

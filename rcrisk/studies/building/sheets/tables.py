@@ -1,6 +1,7 @@
 """The tables of one calculation: its inputs with their origins, and its lines with numbers."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 from rcrisk.base.language import say, translate_stored
 from rcrisk.base.working import SYMBOL
@@ -18,6 +19,7 @@ def moment_anchor(index: int) -> str:
     return f"sheet-M{index + 1}"
 
 
+@lru_cache(4096)
 def printed(value: float) -> str:
     """Return a number as a sheet prints it: to four digits, with no zeros after the last."""
     text = number(value) if abs(value) > _NEGLIGIBLE else "0"
