@@ -42,6 +42,8 @@ _LEAST_LAYERS = 5
 _CACHED_VALUES = 30_000_000
 # The size of the cache of the streams that several members share, in numbers of 8 bytes.
 _CACHED_NORMALS = 2_000_000
+# The number of variables whose normals are kept: those of the members at one joint.
+_CACHED_VARIABLES = 64
 # The size of the cache of shear strengths. It holds those of one span, which both senses share.
 _CACHED_STRENGTHS = 12
 # The placeholder for a result that no check needs, and that is not stored, to save memory.
@@ -106,6 +108,10 @@ class _BarSizes(NamedTuple):
     bars: float  # of the longitudinal bars that have most of the steel
     hoops: float
 
+    def of(self, variable: str) -> float:
+        """Return the diameter of the steel whose batch gives a random `variable`."""
+        return self.hoops if variable == "f_yw" else self.bars
+
 
 def identity(piece: Piece) -> tuple:
     """Return what seeds the random numbers of `piece`: its position, or else its nodes."""
@@ -138,6 +144,10 @@ class Samples:
         self._seed = seed
         self._between = between
         self._shared_stream = lru_cache(max(_CACHED_NORMALS // count, 32))(self._stream)
+        # A search tries many designs of one member in a row, which all have the same normals.
+        self._normals_of = lru_cache(min(_CACHED_VARIABLES, _CACHED_NORMALS // count))(
+            self._normals
+        )
         self.shear_strength = lru_cache(_CACHED_STRENGTHS)(self._shear_strength)
         self._values: dict[tuple, dict[str, np.ndarray]] = {}
 
@@ -172,12 +182,12 @@ class Samples:
             normals += math.sqrt(1 - within) * self._stream(variable, *owner)
         return normals
 
-    def _normals(self, piece: Piece, sizes: _BarSizes, variable: str) -> np.ndarray:
+    def _normals(self, piece: Piece, bar_size: float, variable: str) -> np.ndarray:
         """Return the standard normals, one for each sample, for one random `variable` of `piece`.
 
         A model uncertainty is shared by all pieces of one kind, such as all beams. A size or a load
         is independent for each piece. A material property is correlated most strongly within a
-        batch: a storey for concrete, and a storey and a diameter from `sizes` for steel.
+        batch: a storey for concrete, and a storey and the `bar_size` in mm for steel.
         """
         origin = origin_of(variable)
         if origin == "model":
@@ -186,7 +196,7 @@ class Samples:
             return self._stream(variable, *identity(piece))
         batch: tuple = (piece.storey_seed,)
         if origin == "steel":
-            batch += (sizes.hoops if variable == "f_yw" else sizes.bars,)
+            batch += (bar_size,)
         within, otherwise = self._between.of(origin)
         return self._correlated(
             variable, owner=identity(piece), batch=batch, within=within, otherwise=otherwise
@@ -220,7 +230,7 @@ class Samples:
         if key not in self._values:
             if len(self._values) > max(_CACHED_VALUES // (len(names) * self.count), 8):
                 del self._values[next(iter(self._values))]  # the oldest
-            normals = [self._normals(piece, sizes, name) for name in names]
+            normals = [self._normals_of(piece, sizes.of(name), name) for name in names]
             self._values[key] = self.machine.cpu.map(_variables, (member.nataf,), (normals,))
         return self._values[key]
 
