@@ -1,4 +1,4 @@
-"""Choosing a drawing's layers, reading a section from them, and reporting what is left over.
+"""Reading a section from a drawing's layers, and reporting what is left over.
 
 The largest ring on the outline's layer is the outline, and the others are holes. Each small circle
 on the bars' layer is a bar, and each hoop on the cages' layer a cage. Lengths are in mm.
@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from rcrisk.base.errors import InputError, listed, shown
+from rcrisk.base.errors import InputError, listed
 from rcrisk.base.keys import quantities
 from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.base.language import say
@@ -26,29 +26,23 @@ from rcrisk.geometry.shapes.polygon import DrawingSettings
 from rcrisk.inputs.dxf.bars import DrawnBars, bars_among
 from rcrisk.inputs.dxf.chords import with_chords
 from rcrisk.inputs.dxf.hoops import Hoop, hoops_among
+from rcrisk.inputs.dxf.layers import (
+    HOW_TO_CLOSE,
+    MOST_NAMED,
+    Layers,
+    box_round,
+    choose_layers,
+    contents_of,
+    counts_in_words,
+    is_cover_round,
+    lines_of,
+)
 from rcrisk.inputs.dxf.linework import LARGEST_GAP, Enclosures, chains_of, enclosed_by
 from rcrisk.inputs.dxf.reading import DrawnLayer, DxfDrawing, Stroke, read_dxf
 
 _MM_PER_UNIT = quantities.UNITS["length"]
-# The most layers, or sizes of bar, that one message names.
-_MOST_NAMED = 20
 # Coordinates in mm are rounded to this many decimals, which takes off the noise of scaling.
 _DECIMALS = 4
-# A layer of more strokes than this is not searched for an outline, unless the config names it.
-_MOST_SEARCHED = 2000
-# A ring that is less than this share of the size of the drawing's largest is not its outline.
-_LEAST_SHARE_OF_LARGEST = 0.25
-# A ring that runs round another within this many mm may be the outline round a hoop.
-_THICKEST_COVER = 100.0
-_HOW_TO_CLOSE = f"Join its lines end to end, with no gap of more than {LARGEST_GAP:g} mm."
-
-
-class Layers(NamedTuple):
-    """The names of the DXF layers that hold a section's outline, its bars and its hoops."""
-
-    outline: str  # also holds the holes
-    bars: str | None  # None if all the bars are typed in the config
-    cages: str | None  # None unless the config names this layer
 
 
 class DrawnSection(NamedTuple):
@@ -91,7 +85,7 @@ def _section_of_version(
     """
     settings = DrawingSettings.model_validate_json(keys)
     drawing = read_dxf(path, _MM_PER_UNIT[settings.units or "mm"])
-    layers = _choose_layers(drawing, settings, has_typed_bars)
+    layers = choose_layers(drawing, settings, has_typed_bars)
     for key, name in layers._asdict().items():
         if name and drawing.layers[name].damaged:
             raise KeyProblem(key, f"a vertex on layer {name} is not a number. Draw it again.")
@@ -107,7 +101,7 @@ def _section_of_version(
         _check_bars(layers.bars, drawing.layers[layers.bars], bars)
     hoops: list[Hoop] = []
     if layers.cages:
-        strokes = _lines(drawing.layers[layers.cages], without=bars.used)
+        strokes = lines_of(drawing.layers[layers.cages], without=bars.used)
         hoops = hoops_among(strokes, layers.cages)
         for hoop in hoops:
             used |= hoop.strokes
@@ -145,170 +139,6 @@ def _cage_keys(hoop: Hoop) -> dict[str, Any]:
     return {"x": x, "y": y}
 
 
-def _lines(layer: DrawnLayer, without: Collection[Stroke] = ()) -> list[Stroke]:
-    """Return a layer's strokes, but for its hatches and those that are listed in `without`."""
-    return [
-        stroke for stroke in layer.strokes if stroke.entity != "hatch" and stroke not in without
-    ]
-
-
-def _listing(counts: Counter[str]) -> str:
-    """Return `counts` by kind as text for a message: `1 x closed polyline, 8 x circle`."""
-    return ", ".join(f"{count} x {kind}" for kind, count in counts.items())
-
-
-def _contents(layer: DrawnLayer) -> str:
-    """Return what is drawn on a DXF layer, as text for a message."""
-    return _listing(Counter(stroke.kind for stroke in layer.strokes) + layer.others)
-
-
-# Choosing the layers
-
-
-def _named_layer(drawing: DxfDrawing, key: str, typed_name: str) -> str:
-    """Return the name of the DXF layer that the user typed, with its case as in the drawing.
-
-    Raises KeyProblem about `key`, which is `outline`, `bars` or `cages`, if nothing is drawn on
-    such a layer.
-    """
-    for name in drawing.layers:
-        if name.casefold() == typed_name.casefold():
-            return name
-    names = listed(drawing.layers, _MOST_NAMED) or "none"
-    raise KeyProblem(
-        key, f"nothing is drawn on a layer {shown(typed_name)}. These are used: {names}."
-    )
-
-
-def _only_layer_in_view(
-    drawing: DxfDrawing, key: str, candidates: Sequence[str], shape: str, how_to_draw: str
-) -> str:
-    """Return the only visible DXF layer among `candidates`, for a config that names no layer.
-
-    Raises KeyProblem about `key`, such as `bars`, if several are visible or none is. The message
-    says that the candidates are the layers with a `shape`, such as `circle`, and may add the advice
-    `how_to_draw`.
-    """
-    names = [name for name in candidates if not drawing.layers[name].hidden]
-    if len(names) == 1:
-        return names[0]
-    if names:
-        raise KeyProblem(
-            key,
-            f"several layers have a {shape}: {listed(names, _MOST_NAMED)}. Name the right one, as "
-            f"in `{key}: {names[0]}`.",
-        )
-    contents = [f"{name} ({_contents(layer)})" for name, layer in drawing.layers.items()]
-    layers = listed(contents, _MOST_NAMED) or "none"
-    raise KeyProblem(
-        key, f"no visible layer has a {shape}. {how_to_draw} The layers are: {layers}."
-    )
-
-
-def _largest_box(layer: DrawnLayer) -> np.ndarray | None:
-    """Return the lower left and upper right corners of a layer's largest ring, if it has one."""
-    if layer.hidden or len(layer.strokes) > _MOST_SEARCHED:
-        return None
-    rings = enclosed_by(_lines(layer)).rings
-    if not rings:
-        return None
-    are_bars = len(rings) > 1 and np.ptp(rings[0], axis=0).max() <= quantities.BAR.high
-    return None if are_bars else _box(rings[0])
-
-
-def _box(points: np.ndarray) -> np.ndarray:
-    """Return the lower left and upper right corners of the box round rows of x and y."""
-    return np.array([points.min(axis=0), points.max(axis=0)])
-
-
-def _is_cover_round(outer: np.ndarray, inner: np.ndarray) -> bool:
-    """Return whether the box `outer` lies round the box `inner` as concrete does round a hoop."""
-    covers = np.concatenate([inner[0] - outer[0], outer[1] - inner[1]])
-    return bool(0 < covers.min() <= _THICKEST_COVER)
-
-
-def _outline_candidates(drawing: DxfDrawing, cages: str | None) -> list[str]:
-    """Return the layers that may hold the outline, for a config that names none.
-
-    They are those with a closed polyline that is no bar. So is a layer whose ring runs round such a
-    polyline at the distance of a cover, since the polyline may then be a hoop. If there is no such
-    polyline, they are the layers with a large ring of any kind. `cages` is the hoops' layer.
-    """
-    with_polyline = []
-    boxes = {}
-    for name, layer in drawing.layers.items():
-        if name == cages or layer.hidden:
-            continue
-        polylines = [stroke for stroke in layer.strokes if stroke.kind == "closed polyline"]
-        if len(bars_among(polylines, among_other_things=True).used) < len(polylines):
-            with_polyline.append(name)
-        box = _largest_box(layer)
-        if box is not None:
-            boxes[name] = box
-
-    if not with_polyline:
-        sizes = {name: np.ptp(box, axis=0).max() for name, box in boxes.items()}
-        least_size = _LEAST_SHARE_OF_LARGEST * max(sizes.values(), default=0)
-        return [name for name, size in sizes.items() if size >= least_size]
-    candidates = list(with_polyline)
-    inner = boxes.get(with_polyline[0])
-    for name, box in boxes.items():
-        if inner is not None and name not in with_polyline and _is_cover_round(box, inner):
-            candidates.append(name)
-    return candidates
-
-
-def _bars_layer(drawing: DxfDrawing, has_typed_bars: bool) -> str | None:
-    """Return the only visible layer with bars, for a config that names none.
-
-    Circles and donuts are looked for first, and then bars of any other form. The result is None if
-    there is no circle and the config `has_typed_bars`.
-    """
-    with_bars = []
-    with_circles = []
-    for name, layer in drawing.layers.items():
-        strokes = bars_among(layer.strokes, among_other_things=True).used
-        if strokes:
-            with_bars.append(name)
-        if any(stroke.entity == "circle" or stroke.width for stroke in strokes):
-            with_circles.append(name)
-    if has_typed_bars and not with_circles:
-        return None
-    if not with_bars:  # circles that are too large for bars then get a clear error
-        for name, layer in drawing.layers.items():
-            if any(stroke.entity == "circle" for stroke in layer.strokes):
-                with_bars.append(name)
-    candidates = with_circles or with_bars
-    return _only_layer_in_view(drawing, "bars", candidates, "circle", "Draw each bar as a circle.")
-
-
-def _choose_layers(drawing: DxfDrawing, settings: DrawingSettings, has_typed_bars: bool) -> Layers:
-    """Return the DXF layers from which to read a section's outline, bars and hoops.
-
-    A layer that `settings` names is used. Otherwise the outline and the bars are each on the only
-    visible layer that could hold them. Hoops are read only from a named layer. Raises KeyProblem if
-    a layer is missing or ambiguous.
-    """
-    cages = _named_layer(drawing, "cages", settings.cages) if settings.cages else None
-    if settings.outline is not None:
-        outline = _named_layer(drawing, "outline", settings.outline)
-    else:
-        candidates = _outline_candidates(drawing, cages)
-        outline = _only_layer_in_view(
-            drawing, "outline", candidates, "closed outline", _HOW_TO_CLOSE
-        )
-    if outline == cages:
-        raise KeyProblem(
-            "cages", "is also the outline's layer. Draw the cages on a layer of their own."
-        )
-    bars: str | None
-    if settings.bars is not None:
-        bars = _named_layer(drawing, "bars", settings.bars)
-    else:
-        bars = _bars_layer(drawing, has_typed_bars)
-    return Layers(outline=outline, bars=bars, cages=cages)
-
-
 # Checking what was read
 
 
@@ -332,7 +162,7 @@ def _without_strays(strokes: list[Stroke], bars: DrawnBars) -> list[Stroke]:
         points = np.concatenate([stroke.points for stroke in chain])
         is_outside = shapely.MultiPoint(points).convex_hull.disjoint(shapely.Polygon(closed[0]))
         is_stray = is_outside or _holds_a_bar(points, bars)
-        if is_stray and not _is_cover_round(_box(points), _box(closed[0])):
+        if is_stray and not is_cover_round(box_round(points), box_round(closed[0])):
             strays.update(chain)
     return [stroke for stroke in strokes if stroke not in strays]
 
@@ -343,13 +173,14 @@ def _concrete(drawing: DxfDrawing, name: str, bars: DrawnBars) -> Enclosures:
     Raises KeyProblem if nothing on it is closed, or if an outline or a hole is all but closed.
     """
     layer = drawing.layers[name]
-    concrete = enclosed_by(_without_strays(_lines(layer, without=bars.used), bars))
-    advice = _HOW_TO_CLOSE
+    lines = lines_of(layer, without=bars.used)
+    concrete = enclosed_by(_without_strays(lines, bars))
+    advice = HOW_TO_CLOSE
     if concrete.open_end is not None:
         advice = f"A line stops at {shown_point(concrete.open_end)} mm. {advice}"
     if not concrete.rings:
         raise KeyProblem(
-            "outline", f"layer {name} has no closed outline, but {_contents(layer)}. {advice}"
+            "outline", f"layer {name} has no closed outline, but {contents_of(layer)}. {advice}"
         )
     if concrete.open_end is not None:
         raise KeyProblem(
@@ -357,7 +188,7 @@ def _concrete(drawing: DxfDrawing, name: str, bars: DrawnBars) -> Enclosures:
             f"an outline or a hole on layer {name} is not closed. {advice} If it is neither, move "
             "it to another layer.",
         )
-    has_spare_lines = set(_lines(layer, without=bars.used)) > concrete.used
+    has_spare_lines = set(lines) > concrete.used
     if has_spare_lines and bars.circles and not _holds_a_bar(concrete.rings[0], bars):
         raise KeyProblem("outline", f"nothing closed on layer {name} goes round the bars. {advice}")
     return concrete
@@ -411,7 +242,7 @@ def _check_bars(name: str, layer: DrawnLayer, bars: DrawnBars) -> None:
     """Raise KeyProblem if the layer `name` has no `bars` or too many, or if all are too small."""
     if not 0 < len(bars.circles) <= MAX_BARS:
         advice = f"Draw 1 to {MAX_BARS} bars, each as a circle of its true diameter."
-        raise KeyProblem("bars", f"layer {name} has {_contents(layer)}. {advice}")
+        raise KeyProblem("bars", f"layer {name} has {contents_of(layer)}. {advice}")
     largest = max(circle.diameter for circle in bars.circles)
     if largest < quantities.BAR.low:
         advice = "If the drawing is in cm, write `units: cm`."
@@ -442,9 +273,9 @@ def _unused_warnings(
         if name in layers:
             unused += layer.annotations
         if unused:
-            parts.append(f"{name} ({_listing(unused)})")
+            parts.append(f"{name} ({counts_in_words(unused)})")
     if parts:
-        yield say("These parts of the drawing are not used: {}.", listed(parts, _MOST_NAMED))
+        yield say("These parts of the drawing are not used: {}.", listed(parts, MOST_NAMED))
 
 
 def _reading_warnings(
@@ -462,7 +293,7 @@ def _reading_warnings(
             "read as a bar, and none as a hole: {}.",
             layers.bars,
             quantities.BAR.high,
-            listed(sizes, _MOST_NAMED),
+            listed(sizes, MOST_NAMED),
         )
     if concrete.gaps:
         yield say(
