@@ -7,6 +7,7 @@ from rcrisk.base.language import say
 from rcrisk.codes import biskinis
 from rcrisk.reporting import style
 from rcrisk.reporting.page import Axes, Figure, Table, between, fixed, number, percent, rough_chance
+from rcrisk.reporting.summaries.measurements import Agreement
 from rcrisk.reporting.summaries.simulation import Record
 from rcrisk.studies.validate.summary import ShearAgreement
 
@@ -14,6 +15,15 @@ from rcrisk.studies.validate.summary import ShearAgreement
 def _mode_in_words(mode: str) -> str:
     """Return the report's words for a test's mode of failure, "shear" or "flexure"."""
     return say("failed in shear") if mode == "shear" else say("failed in flexure")
+
+
+def on_unseen_programmes(unseen: Agreement) -> str:
+    """Return the sentence on how well a strength fits programmes that its bias did not use."""
+    return say(
+        "With the bias taken from the other programmes alone, the mean is {:.3f} and the CoV {}.",
+        unseen["mean"],
+        fixed(unseen["cov"]),
+    )
 
 
 def verdict(shear: ShearAgreement) -> Iterator[str]:
@@ -28,12 +38,7 @@ def verdict(shear: ShearAgreement) -> Iterator[str]:
             fixed(ratio["cov"]),
         )
     if unseen:
-        yield say(
-            "With the bias taken from the other programmes alone, the mean is {:.3f} and the CoV "
-            "{}.",
-            unseen["mean"],
-            fixed(unseen["cov"]),
-        )
+        yield on_unseen_programmes(unseen)
     in_shear, in_flexure = shear["modes"]["shear"], shear["modes"]["flexure"]
     yield say(
         "The failure mode is predicted correctly for {} of {} in shear, and {} of {} in flexure.",

@@ -10,6 +10,7 @@ from rcrisk.reporting import style
 from rcrisk.reporting.page import BLANK, Axes, Figure, Page, Table, fixed, number
 from rcrisk.reporting.parts import capacity, reading
 from rcrisk.reporting.summaries.simulation import Record
+from rcrisk.studies.validate.shear_tests_page import on_unseen_programmes
 from rcrisk.studies.validate.summary import GroupAgreement, StrengthAgreement, ValidateSummary
 
 _CLAUSES = {"joint": joint_strength.CLAUSE, "wall": wall_strength.CLAUSE, "beam": biskinis.CLAUSE}
@@ -75,12 +76,7 @@ def _verdict(shear: StrengthAgreement) -> Iterator[str]:
         fixed(ratio["cov"]),
     )
     if unseen:
-        yield say(
-            "With the bias taken from the other programmes alone, the mean is {:.3f} and the CoV "
-            "{}.",
-            unseen["mean"],
-            fixed(unseen["cov"]),
-        )
+        yield on_unseen_programmes(unseen)
     if shear["lower_bounds"]:
         yield say(
             "Tests that failed in another way, and give only a lower bound: {}.",
