@@ -29,7 +29,7 @@ SYMBOL = re.compile(r"\{([^{}]+)\}")
 
 
 class Given(NamedTuple):
-    """An input of a calculation."""
+    """A quantity that a calculation sheet takes as an input, and does not work out."""
 
     symbol: str
     value: float

@@ -126,7 +126,7 @@ class Frame:
         return list(levels)
 
     def _segments(self, solids: Sequence[Piece]) -> list[Span]:
-        """Return the parts of all the pieces between joints, and fill in `node_names`.
+        """Return the spans made by cutting the table's members at joints; fill in `node_names`.
 
         `solids` are the pieces that the `assembly` holds.
         """

@@ -194,7 +194,7 @@ class Piece:
         origin = sum(web.centre_line) / 2
 
         def placed(point: complex) -> Point:
-            """Return where the section's `point`, as x + iy, lies on the wall's top."""
+            """Return the place in the building, at the wall's top, of a section's point x + iy."""
             shift = (point - origin) * along_y / 1j
             return middle.moved(Point(shift.real, shift.imag, 0.0))
 

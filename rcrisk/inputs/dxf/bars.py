@@ -34,7 +34,7 @@ class Circle(NamedTuple):
 
 
 class DrawnBars(NamedTuple):
-    """The bars that some strokes draw."""
+    """The reinforcing bars found among the lines and circles of a DXF drawing."""
 
     circles: list[Circle]
     used: set[Stroke]

@@ -34,7 +34,7 @@ _DECIMALS = 3  # to which a hoop's sides are true, in mm
 
 
 class Hoop(NamedTuple):
-    """A drawn hoop, in mm."""
+    """A closed hoop found in a DXF drawing, known by the box around it, in mm."""
 
     box: np.ndarray  # the lower left and upper right corners of its outside
     is_round: bool

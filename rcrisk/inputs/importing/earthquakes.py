@@ -160,7 +160,10 @@ class Earthquakes:
         return combinations
 
     def largest(self, effects: Mapping[str, float]) -> float:
-        """Return the largest size of a force in any combination, from its `effects` by case."""
+        """Return a force's largest magnitude over the load combinations.
+
+        `effects` gives that force under each load case, by the case's name.
+        """
         return max(combination.size(effects) for combination in self.combinations(effects))
 
     def warnings(self) -> list[str]:

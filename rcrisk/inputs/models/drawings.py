@@ -41,12 +41,12 @@ class Drawing(NamedTuple):
 
     @property
     def width(self) -> float:
-        """The overall size along x, which is along local axis 3."""
+        """The outline's overall width in mm: its extent along x, the member's local axis 3."""
         return max(x for x, _ in self.outline) - min(x for x, _ in self.outline)
 
     @property
     def depth(self) -> float:
-        """The overall size along y, which is along local axis 2."""
+        """The outline's overall depth in mm: its extent along y, the member's local axis 2."""
         return max(y for _, y in self.outline) - min(y for _, y in self.outline)
 
     @property

@@ -13,7 +13,7 @@ from rcrisk.base.language import current, label, say
 
 
 class Meaning(NamedTuple):
-    """What a symbol stands for."""
+    """The glossary's entry for a symbol that the calculation sheets print."""
 
     words: str
     unit: str = ""

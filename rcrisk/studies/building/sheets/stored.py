@@ -44,7 +44,7 @@ class StoredMoment(TypedDict):
 
 
 class StoredSheet(TypedDict):
-    """The calculations of one check."""
+    """The calculation sheet of one check, in the form in which it is stored."""
 
     check: int  # an index into the summary's `checks`
     sections: list[int]  # indices into the `sections`
